@@ -1,0 +1,1 @@
+"""The mathematics: no drawing, no files and no translated prose."""
