@@ -65,10 +65,6 @@ def _warn(message: object, *_: Any, **__: Any) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 
-def _note(message: str) -> None:
-    click.echo(message, err=True)
-
-
 def _print(text: str) -> None:
     click.echo(text.rstrip("\n"))
 
@@ -103,11 +99,12 @@ def lab(arguments: tuple[str, ...], copy_only: bool) -> None:
     --no-browser, go to JupyterLab.
     """
     from markovlab.files._course import copy_course
-    from markovlab.views._launch import launch, split_arguments
+    from markovlab.views._launch import launch, split_arguments, trust_course
 
     folder, options = split_arguments(arguments)
     for line in copy_course(folder):
-        _note(line)
+        click.echo(line, err=True)
+    trust_course()
     if not copy_only:
         launch(folder, options)
 
