@@ -1,0 +1,47 @@
+"""What is declared, what is pinned and what is imported agree."""
+
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from traitlets.config import PyFileConfigLoader
+
+ROOT = Path(__file__).parent.parent
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+FOR_USERS = [
+    Requirement(line) for line in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["teach"]
+]
+
+
+def test_binder_pins_every_requirement_by_name_and_version():
+    lines = (ROOT / "binder" / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    pins = dict(re.fullmatch(r"([\w.-]+)==([\w.]+)", line).groups() for line in lines if line[0] != "#")
+    unmet = [need for need in FOR_USERS if pins.get(canonicalize_name(need.name), "0") not in need.specifier]
+    assert not unmet, "run tools/pin.sh"
+
+
+def test_every_imported_library_is_declared():
+    imported = set()
+    for path in (ROOT / "markovlab").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    declared = {canonicalize_name(need.name) for need in FOR_USERS}
+    owners = packages_distributions()
+    libraries = imported - sys.stdlib_module_names - {"markovlab"}
+    assert not {name for name in libraries if not declared & set(map(canonicalize_name, owners[name]))}
+
+
+def test_the_hub_keeps_the_real_login_and_accounts():
+    config = PyFileConfigLoader(str(ROOT / "hub" / "jupyterhub_config.py")).load_config()
+    assert config.JupyterHub == {"bind_url": "http://127.0.0.1:8000"}
+    assert {name: value for name, value in config.items() if "Authenticator" in name} == {
+        "PAMAuthenticator": {"allowed_groups": {"markovlab"}}
+    }
