@@ -24,6 +24,9 @@ _HOMES = {
     "draw": "views._draw",
     "explore": "views._explore",
     "exercise": "assignments._self_check",
+    "assign": "assignments._assign",
+    "grade": "assignments._grade",
+    "instructor_form": "assignments._form",
 }
 _MODULES = {"explain": "explain", "labs": "views.labs"}
 

@@ -1,0 +1,113 @@
+"""Chains whose states stand in a row, with jumps between neighbours only."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from markovlab.engine._continuous import ContinuousChain
+from markovlab.engine._errors import MarkovError
+from markovlab.engine._inputs import SPARSE_FROM
+from markovlab.engine._labels import Labels
+from markovlab.engine._limits import check_exact
+from markovlab.engine._numbers import arithmetic_of, as_array, nonnegative
+
+
+def _read_rates(rates: Any, name: str) -> np.ndarray:
+    if isinstance(rates, str | Mapping | set) or not isinstance(rates, Iterable):
+        raise MarkovError(f"{name} is {rates!r:.40}. Give a list with one rate for each pair of neighbours.")
+    if not isinstance(rates, np.ndarray):
+        rates = list(rates)
+        plain = set(map(type, rates)) <= {int, float, np.float64}
+        rates = np.fromiter(rates, dtype=float if plain else object, count=len(rates))
+    if rates.ndim != 1 or rates.dtype.kind not in "iuf" or not (np.isfinite(rates) & (rates >= 0)).all():
+        for place, rate in enumerate(rates):
+            nonnegative(rate, f"{name}[{place}]")
+    return rates.copy()
+
+
+def _running_products(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """1, f₀, f₀f₁, ... as mantissas and powers of two, which no length of chain can overflow."""
+    mantissas, powers = np.frexp(np.concatenate([[1], factors]))
+    for low in range(1, len(mantissas), 1000):  # a thousand mantissas multiply to at least 2**-1000
+        mantissas[low - 1], carried = math.frexp(mantissas[low - 1])
+        powers[low - 1] += carried
+        piece = mantissas[low - 1 : low + 1000]
+        np.multiply.accumulate(piece, out=piece)
+    return mantissas, np.cumsum(powers, dtype=np.int64)
+
+
+class BirthDeath(ContinuousChain):
+    """A birth and death process. ``births[k]`` leads from state k to k + 1, and ``deaths[k]`` leads back.
+
+    >>> BirthDeath([1, 2], [4, 3]).exact().stationary().tolist()
+    [Fraction(12, 17), Fraction(3, 17), Fraction(2, 17)]
+    """
+
+    def __init__(
+        self, births: Iterable[Any], deaths: Iterable[Any], states: Iterable[Hashable] | None = None
+    ) -> None:
+        self._given = up, down = _read_rates(births, "births"), _read_rates(deaths, "deaths")
+        if len(up) != len(down):
+            raise MarkovError(
+                f"there are {len(up)} births and {len(down)} deaths. Give one of each for every pair of "
+                "neighbours: births[k] leads from state k to k + 1, and deaths[k] leads back."
+            )
+        self._labels = Labels(range(len(up) + 1) if states is None else states, len(up) + 1)
+        self._arithmetic = arithmetic_of([*up, *down]) if object in (up.dtype, down.dtype) else "float"
+        if self._arithmetic != "float":
+            check_exact(self._labels.size)
+        self._births, self._deaths = as_array(up, self._arithmetic), as_array(down, self._arithmetic)
+
+    @property
+    def births(self) -> tuple[Any, ...]:
+        """The rates from each state to the next."""
+        return tuple(self._births.tolist())
+
+    @property
+    def deaths(self) -> tuple[Any, ...]:
+        """The rates of the same arrows backwards."""
+        return tuple(self._deaths.tolist())
+
+    @cached_property
+    def _weights(self) -> Any:  # type: ignore[override]
+        size = self._labels.size
+        if self._arithmetic == "float" and size > SPARSE_FROM:
+            from scipy import sparse
+
+            return sparse.diags_array([self._births, self._deaths], offsets=[1, -1], format="csr")
+        weights, lower = self._filled(0, size, size), np.arange(size - 1)
+        weights[lower, lower + 1], weights[lower + 1, lower] = self._births, self._deaths
+        return weights
+
+    @cached_property
+    def _diagonal(self) -> np.ndarray:  # type: ignore[override]
+        return 0 - self._out
+
+    def exact(self) -> "BirthDeath":
+        """The same process in rationals."""
+        if self._arithmetic != "float":
+            return self
+        check_exact(self._labels.size)
+        births, deaths = (as_array(rates, "exact") for rates in self._given)
+        result = BirthDeath(births, deaths, self.states)
+        result._arithmetic = "exact"  # a single state has no rate to tell it by
+        return result
+
+    def stationary(self) -> pd.Series:
+        """pₖ is proportional to the product of the births over the product of the deaths up to k."""
+        if self._arithmetic != "float" or not (self._births.all() and self._deaths.all()):
+            return super().stationary()
+        # This is what elimination comes to in a row of states. Births and deaths are multiplied apart:
+        # the rounding of one ratio, repeated 100,000 times, would add up.
+        (up, up_powers), (down, down_powers) = (
+            _running_products(self._births),
+            _running_products(self._deaths),
+        )
+        mantissas, powers = np.frexp(up / down)
+        powers = powers + (up_powers - down_powers)
+        shares = np.ldexp(mantissas, np.maximum(powers - powers.max(), -1100).astype(np.int32))
+        return self._labels.series(shares / shares.sum())

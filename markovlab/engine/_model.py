@@ -1,0 +1,118 @@
+"""What every model with states shares: labels, p at given times, simulation, and its picture."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from markovlab.engine._errors import MarkovError, listed
+from markovlab.engine._labels import Labels, index_of
+from markovlab.engine._limits import check_cells
+from markovlab.engine._numbers import Arithmetic, duration, tidy, whole
+from markovlab.engine._paths import Path, Paths
+from markovlab.engine._simulation import check_steps, generator
+
+
+class Immutable:
+    """Refuses assignment to public attributes; private ones hold the data and what is computed lazily."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"a {type(self).__name__} is immutable. Build a new one to change {name}.")
+        super().__setattr__(name, value)
+
+
+class Model(Immutable, ABC):
+    """A process on finitely many labelled states."""
+
+    kind: str
+    _labels: Labels
+    _arithmetic: Arithmetic
+
+    @property
+    def states(self) -> tuple[Hashable, ...]:
+        """The labels, in the order of the rows."""
+        return self._labels.states
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        """What results are made of: "float", "exact" (Fractions) or "symbolic" (sympy)."""
+        return self._arithmetic
+
+    def _moment(self, value: Any, what: str) -> Any:
+        """A checked step or time."""
+        return whole(value, what) if self.kind == "discrete" else duration(value, what)
+
+    @abstractmethod
+    def _evolve(self, times: list[Any], start: np.ndarray) -> np.ndarray:
+        """One row of probabilities for each checked step or time."""
+
+    @abstractmethod
+    def _occupy(self, horizon: Any, start: np.ndarray) -> np.ndarray:
+        """The sum or integral of p up to the horizon."""
+
+    @abstractmethod
+    def _run(self, horizon: Any, first: np.ndarray, rng: np.random.Generator) -> Paths:
+        """One path from each of the given positions."""
+
+    def _start(self, start: Any) -> np.ndarray:
+        return self._labels.start(start, self._arithmetic)
+
+    def distribution(self, at: Any, start: Any) -> pd.Series:
+        """The probability of each state at a step or time: p(k) or p(t).
+
+        ``start`` is a state, a ``{state: probability}`` mapping or Series, or a list in state order.
+        """
+        moment = self._moment(at, "the step" if self.kind == "discrete" else "the time")
+        return self._labels.series(self._evolve([moment], self._start(start))[0])
+
+    def evolution(self, times: Iterable[Any], start: Any) -> pd.DataFrame:
+        """The distribution at each of the given steps or times, one row each."""
+        name = "step" if self.kind == "discrete" else "time"
+        if isinstance(times, str) or not isinstance(times, Iterable):
+            raise MarkovError(f"times is {times!r}. Give a list of {name}s, such as range(11).")
+        times = times if hasattr(times, "__len__") else list(times)
+        check_cells(len(times), self._labels.size, "the evolution", f"Ask for fewer {name}s.")  # type: ignore[arg-type]
+        plain = name == "time" and isinstance(times, np.ndarray) and times.ndim == 1 and times.dtype == float
+        if plain and ((times >= 0) & np.isfinite(times)).all():  # type: ignore[operator,call-overload]
+            moments, index = np.asarray(times).tolist(), pd.Index(times, name=name, copy=True)
+        else:
+            moments = [self._moment(time, f"a {name}") for time in times]
+            index = pd.Index(moments, name=name) if moments else index_of([])
+        vector = self._start(start)
+        rows = self._evolve(moments, vector) if moments else np.empty((0, len(vector)))
+        return pd.DataFrame(tidy(rows), index=index, columns=self._labels.index, copy=False)
+
+    def occupation(self, horizon: Any, start: Any) -> pd.Series:
+        """The mean time in each state up to the horizon. In discrete time, steps 0 to horizon - 1 count."""
+        return self._labels.series(self._occupy(self._moment(horizon, "the horizon"), self._start(start)))
+
+    def simulate(self, horizon: Any, start: Any, seed: Any = None, paths: int | None = None) -> Path | Paths:
+        """A random path up to the horizon or, with ``paths``, that many. The same seed gives the same paths."""
+        self._need_numbers("a simulation")
+        horizon = (
+            whole(horizon, "the horizon") if self.kind == "discrete" else duration(horizon, "the horizon")
+        )
+        count = 1 if paths is None else whole(paths, "paths")
+        if not count:
+            raise MarkovError("paths is 0. Ask for at least one path.")
+        check_steps(count * (horizon + 1) if self.kind == "discrete" else count)
+        rng = generator(seed)
+        first = rng.choice(self._labels.size, count, p=self._labels.start(start, "float"))
+        result = self._run(horizon, first, rng)
+        return result[0] if paths is None else result
+
+    def _need_numbers(self, what: str) -> None:
+        if self._arithmetic == "symbolic":
+            raise MarkovError(f"{what} needs numbers, and this model has symbols. Build it with numbers.")
+
+    def __repr__(self) -> str:
+        size = self._labels.size
+        states = listed(self._labels.pick(range(min(size, 9))))
+        return f"<{type(self).__name__} with {size:,} state{'s' * (size > 1)}: {states}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> Any:
+        return import_module("markovlab.views._display").model_bundle(self)

@@ -1,0 +1,150 @@
+"""Poisson flows of events, at a constant rate or at one that changes with time."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from markovlab.engine._birth_death import BirthDeath
+from markovlab.engine._errors import MarkovError
+from markovlab.engine._model import Immutable
+from markovlab.engine._numbers import arithmetic_of, as_array, duration, is_symbolic, nonnegative, whole
+from markovlab.engine._simulation import check_steps, generator
+
+_CELLS = 1024
+MOST_CANDIDATES = 10_000_000  # each costs a call of the user's function
+
+
+def _integral(rate: Callable[[float], float], begin: float, end: float) -> float:
+    """Quadrature can step over a jump or a short burst, so two unlike subdivisions must agree."""
+    from scipy.integrate import quad
+
+    results: list[float] = []
+    for panels in (47, 64, 509, 4001):
+        points = np.linspace(begin, end, panels + 1)[1:-1]
+        value = quad(
+            rate, begin, end, points=points, limit=panels + 20_000, epsabs=0, epsrel=1e-12, full_output=1
+        )[0]
+        if any(math.isclose(value, other, rel_tol=1e-9) for other in results):
+            return value
+        results.append(value)
+    raise MarkovError(
+        f"the rate could not be integrated from {begin:g} to {end:g}. Check that it stays finite, "
+        "or split the interval and add up the means."
+    )
+
+
+class Ceiling:
+    """A step function above a changing rate. Events drawn at the ceiling, then thinned, follow the rate exactly."""
+
+    def __init__(self, rate: Callable[[float], float], horizon: float) -> None:
+        self._width = horizon / _CELLS
+        seen = np.pad([rate(time) for time in (np.arange(_CELLS) + 0.5) * self._width], 1, mode="edge")
+        self._heights = 1.2 * np.maximum.reduce([seen[:-2], seen[1:-1], seen[2:]]) + 0.01 * seen.mean()
+
+    def candidates(self, paths: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Times in rising order, for that many flows together, and the ceiling at each."""
+        check_steps(self._heights.sum() * self._width * paths, MOST_CANDIDATES)
+        cells = np.repeat(np.arange(_CELLS), rng.poisson(self._heights * self._width * paths))
+        return np.sort((cells + rng.random(len(cells))) * self._width), self._heights[cells]
+
+    def lift(self, time: float, rate: float) -> None:
+        """Make room for a peak that the first look missed; the simulation must then start again."""
+        self._heights[min(int(time / self._width), _CELLS - 1)] = 2 * rate
+
+
+class PoissonFlow(Immutable):
+    """A flow of events with no after-effect. The rate is a number, or a function of time.
+
+    >>> planes = PoissonFlow(3)
+    >>> round(planes.probability(6, length=5), 8)
+    0.00483947
+    """
+
+    def __init__(self, rate: Any) -> None:
+        self._varies = callable(rate) and not is_symbolic(rate)
+        self._given = rate
+        self._rate = rate if self._varies else nonnegative(rate, "the rate")
+
+    @property
+    def rate(self) -> Any:
+        """The mean number of events in a unit of time, or the function that gives it."""
+        return self._rate
+
+    def _rate_at(self, time: float) -> float:
+        value = self._rate(time)
+        if isinstance(value, float) and 0 <= value < math.inf:
+            return value
+        return duration(value, f"the rate at t = {time:g}")
+
+    def mean(self, length: Any, begin: Any = 0) -> Any:
+        """The mean number of events in a window: rate·length, or the integral of the rate over it."""
+        if self._varies:
+            first, span = duration(begin, "begin"), duration(length, "the length")
+            return _integral(self._rate_at, first, first + span) if span else 0.0
+        nonnegative(begin, "begin")
+        nonnegative(length, "the length")
+        arithmetic = "exact" if isinstance(self._rate, Fraction) else "float"
+        if arithmetic_of([self._rate, length]) == "symbolic":
+            arithmetic = "symbolic"
+        rate, span = as_array([self._rate, length], arithmetic).tolist()  # type: ignore[arg-type]
+        return rate * span
+
+    def probability(self, m: Any, length: Any, begin: Any = 0) -> Any:
+        """The probability of exactly m events in a window: aᵐ e⁻ᵃ / m!, where a is the mean."""
+        mean = self.mean(length, begin)
+        count = m if is_symbolic(m) and not m.is_number else whole(m, "the number of events")
+        if is_symbolic(mean) or is_symbolic(count):
+            import sympy
+
+            a = as_array([mean], "symbolic")[0]
+            return a**count * sympy.exp(-a) / sympy.factorial(count)
+        if not mean:
+            return float(count == 0)
+        import mpmath
+
+        with mpmath.workdps(40):  # the logarithms are large and nearly cancel
+            a = mpmath.mpf(Fraction(mean).numerator) / Fraction(mean).denominator
+            return float(mpmath.exp(count * mpmath.log(a) - a - mpmath.loggamma(count + 1)))
+
+    def simulate(self, horizon: Any, seed: Any = None) -> np.ndarray:
+        """The times of the events from 0 to the horizon, in rising order."""
+        end, rng = duration(horizon, "the horizon"), generator(seed)
+        if not self._varies:
+            mean = duration(self._rate, "the rate") * end
+            check_steps(mean)
+            return np.sort(rng.uniform(0, end, rng.poisson(mean)))
+        ceiling = Ceiling(self._rate_at, end)
+        while True:
+            times, heights = ceiling.candidates(1, rng)
+            rates = np.array([self._rate_at(time) for time in times.tolist()])
+            if (rates <= heights).all():
+                return times[rng.random(len(times)) * heights < rates]
+            for time, rate in zip(times[rates > heights], rates[rates > heights], strict=True):
+                ceiling.lift(time, rate)
+
+    def exact(self) -> "PoissonFlow":
+        """The same flow with a rational rate. Means are then Fractions; probabilities, which hold e, are not."""
+        self._need_constant("exact arithmetic")
+        return PoissonFlow(as_array([self._given], "exact")[0])
+
+    def chain(self, most: int) -> BirthDeath:
+        """The count of events as a pure-birth chain on 0 to ``most``; the last state means "that many or more"."""
+        self._need_constant("a pure-birth chain")
+        count = whole(most, "most")
+        return BirthDeath([self._rate] * count, [0] * count)
+
+    def _need_constant(self, what: str) -> None:
+        if self._varies:
+            raise MarkovError(
+                f"{what} needs a constant rate, and this one is a function of time. Give a number."
+            )
+
+    def __repr__(self) -> str:
+        return (
+            "<PoissonFlow with a rate that changes with time>"
+            if self._varies
+            else f"PoissonFlow({self._given})"
+        )
