@@ -181,7 +181,7 @@ def grade(folder: Path, submissions: tuple[Path, ...]) -> None:
 
 @main.command()
 @click.argument("file", type=click.Path(readable=False))
-@click.option("--start", metavar="STATE", help="The state at time 0.")
+@click.option("--start", metavar="STATE", help='The state at time 0, or a distribution: "up=0.3 down=0.7".')
 @click.option("--at", metavar="K", help="Give the distribution at this step or time.")
 @click.option(
     "--kind",
@@ -190,6 +190,7 @@ def grade(folder: Path, submissions: tuple[Path, ...]) -> None:
 )
 @click.option("--columns", metavar="FROM,TO,VALUE", help="An edge list's columns, by name or number.")
 @click.option("--by-columns", is_flag=True, help='The matrix has the "from" states in its columns.')
+@click.option("--normalize", is_flag=True, help="Divide each row by its sum.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @_steps
 @_format
