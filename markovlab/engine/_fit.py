@@ -65,7 +65,7 @@ class _Fitted(JumpModel):
         return self._labels.pick(np.flatnonzero(self._out == 0))
 
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """One row for each (from, to): ``count``, ``estimate``, and a confidence interval ``low`` to ``high``.
+        """One row for each (from, to): ``count``, ``estimate``, and an interval from ``low`` to ``high``.
 
         Each interval holds by itself, not all together. Above 200 states, only transitions that were seen are
         listed.

@@ -133,8 +133,8 @@ def _sequences(data: Any, states: Any) -> list[Any]:
         return [data]
     if not _is_list(data):
         raise MarkovError(
-            f'the observations are {data!r:.40}. Give a list of states, such as ["sun", "rain", "rain"], or a '
-            "list of such lists."
+            f'the observations are {data!r:.40}. Give a list of states, such as ["sun", "rain", "rain"], '
+            "or a list of such lists."
         )
     is_array = hasattr(data, "dtype")
     if is_array and data.ndim == 1 and data.dtype != object:

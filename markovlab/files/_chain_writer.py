@@ -44,8 +44,8 @@ def write_chain(
 def chain_bytes(model: Any, suffix: str) -> bytes:
     if not isinstance(model, DiscreteChain | ContinuousChain):
         raise MarkovError(
-            f"write_chain takes a DiscreteChain or a ContinuousChain, not a {type(model).__name__}. Of a model "
-            "that changes with time write .at(...), and of a semi-Markov process .embedded()."
+            f"write_chain takes a DiscreteChain or a ContinuousChain, not a {type(model).__name__}. Of a "
+            "model that changes with time write .at(...), and of a semi-Markov process .embedded()."
         )
     if model.arithmetic == "symbolic":
         raise MarkovError("a table holds numbers, and this model has symbols. Build it with numbers.")

@@ -86,8 +86,8 @@ def read_chain(
     if columns is True:
         if layout.pairs is not None:
             raise MarkovError(
-                f"{layout.sheet.place} is a list of edges, not a matrix written by columns. To turn its arrows "
-                "round, name the columns in the other order: columns=(to, from, value)."
+                f"{layout.sheet.place} is a list of edges, not a matrix written by columns. To turn its "
+                "arrows round, name the columns in the other order: columns=(to, from, value)."
             )
         entries.sources, entries.targets = entries.targets, entries.sources
     kind = kind or ("discrete" if normalize else layout.kind) or _tell_kind(entries)
@@ -287,7 +287,7 @@ def _build(entries: _Entries, states: list[Hashable], kind: str, normalize: bool
         for k in np.flatnonzero(entries.loops & (entries.values > 0))[:1]:
             raise MarkovError(
                 f"{quoted(states[entries.sources[k]])} leads to itself with {entries.values[k]:g}, but rates "
-                'have no loops. Make that entry 0, or pass kind="discrete" (--kind discrete) for probabilities.'
+                'have no loops. Make that 0, or pass kind="discrete" (--kind discrete) for probabilities.'
             )
     exact = _declares(layout, EXACT) and size <= EXACT_STATES
     matrix: Any

@@ -12,20 +12,19 @@ from markovlab.files._sheet import Sheet, Unusable, excerpt
 # What write_chain puts in a matrix's corner or above an edge list's values.
 DECLARATION = re.compile(r"(probability|probabilities|rates?)(?: \(.*\))?")
 
-_EDGE_HEADERS = Headers(
-    {
-        "from": "source, src, from state, state from, origin, start, i, из, от, откуда, из состояния, "
-        "исходное состояние, начало, источник".split(", "),
-        "to": "target, dst, dest, destination, to state, state to, next, next state, end, j, в, до, куда, "
-        "в состояние, следующее состояние, конечное состояние, конец".split(", "),
-        "probability": "probabilities, prob, p, pij, transition probability, вероятность, "
-        "вероятность перехода".split(", "),
-        "rate": "rates, intensity, lambda, λ, λij, q, qij, transition rate, интенсивность, "
-        "интенсивность перехода".split(", "),
-        "value": ["weight", "значение", "вес"],
-        "count": ["counts", "frequency", "n", "число", "количество", "число переходов", "частота"],
-    }
-)
+_EDGE_WORDS = {
+    "from": "source, src, from state, state from, origin, start, i, из, от, откуда, из состояния, "
+    "исходное состояние, начало, источник",
+    "to": "target, dst, dest, destination, to state, state to, next, next state, end, j, в, до, куда, "
+    "в состояние, следующее состояние, конечное состояние, конец",
+    "probability": "probabilities, prob, p, pij, transition probability, вероятность, вероятности, "
+    "вероятность перехода",
+    "rate": "rates, intensity, lambda, λ, λij, q, qij, transition rate, интенсивность, интенсивности, "
+    "интенсивность перехода",
+    "value": "weight, значение, вес",
+    "count": "counts, frequency, n, число, количество, число переходов, частота",
+}
+_EDGE_HEADERS = Headers({key: words.split(", ") for key, words in _EDGE_WORDS.items()})
 _VALUE_KINDS = {"probability": "discrete", "rate": "continuous", "value": None}
 _TOTALS = {"sum", "total", "rowsum", "σ", "сумма", "итого", "всего"}
 _NUMERIC = re.compile(r"[-+−–]?\s*[.,]?\d[-+−\d\s.,/⁄eEе%^·⋅∙×*xх(){}⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]*")
@@ -105,7 +104,7 @@ def _headed_edges(sheet: Sheet, at: int, found: dict[str, int], kind: str | None
         keys = [key for key in keys if kind and _VALUE_KINDS[key] == kind]
     elif not keys and "count" in found:
         raise MarkovError(
-            f"{place}: counts are neither probabilities nor rates. To divide them by their row sums, head the "
+            f"{place}: counts are neither probabilities nor rates. To divide them by row sums, head the "
             'column "value" and pass normalize=True (--normalize).'
         )
     others = [j for j, text in enumerate(header) if text and j not in (found["from"], found["to"])]
@@ -170,10 +169,9 @@ def _edges(sheet: Sheet, header: int | None, first: int, places: Sequence[int]) 
         if text in positions or (i < last and not text.startswith("#")) or re.search(r"[;\t].*\d$", text):
             raise MarkovError(f"{sheet.row_place(i)} is incomplete. An edge needs from, to and a value.")
     heading = "" if header is None else sheet.cell(header, value).shown
-    if header is not None and all(sheet.cell(header, j).shown in positions for j in (source, target)):
-        if not _EDGE_HEADERS.key(heading):
-            sheet.cell(header, value).number()  # not a header after all, but an edge with a faulty value
     named = _EDGE_HEADERS.key(heading)
+    if header is not None and not named and any(sheet.cell(header, j).shown in positions for j in places[:2]):
+        sheet.cell(header, value).number()  # not a header after all, but an edge with a faulty value
     layout = Layout(
         sheet, list(positions), len(positions), list(pairs.values()), [value], list(pairs), heading
     )
@@ -341,8 +339,8 @@ def _check_shape(layout: Layout, totals: bool, named: int) -> None:
     )
     if len(set(counts)) == 1:
         raise MarkovError(
-            f"{sheet.place}: the matrix is {size} by {counts[0]}, not square. Give one row and one column for "
-            f"each state.{comma}"
+            f"{sheet.place}: the matrix is {size} by {counts[0]}, not square. Give one row and one column "
+            f"for each state.{comma}"
         )
     usual = size if size in counts else Counter(counts).most_common(1)[0][0]
     i, count = next((i, count) for i, count in zip(layout.rows, counts, strict=True) if count != usual)
