@@ -1,0 +1,56 @@
+"""A whole model seen from outside, as one element that is either up or down."""
+
+from typing import Any
+
+import numpy as np
+
+from markovlab.engine._continuous import ContinuousChain
+from markovlab.engine._errors import MarkovError
+from markovlab.engine._jump_model import JumpModel
+from markovlab.engine._model import Immutable
+from markovlab.engine._numbers import tidy
+from markovlab.engine._stay import Stay
+
+
+class Equivalent(Immutable):
+    """Up times and down times as they are in the long run. Get it from ``process.equivalent(up)``.
+
+    Each has its exact law. In the model one up time and the next down time may depend on each other; that is lost.
+    """
+
+    def __init__(self, model: JumpModel, up: Any) -> None:
+        self._up = Stay(model, up)
+        self._down = Stay(model, list(model._labels.pick(np.flatnonzero(~self._up._mask))))
+
+    @property
+    def up(self) -> Stay:
+        """The time from a recovery to the next failure."""
+        return self._up
+
+    @property
+    def down(self) -> Stay:
+        """The time from a failure to the next recovery."""
+        return self._down
+
+    @property
+    def frequency(self) -> Any:
+        """Failures per unit of time."""
+        return tidy(1 / (self._up.mean + self._down.mean))
+
+    @property
+    def availability(self) -> Any:
+        """The long-run share of time that the element is up."""
+        return tidy(self._up.mean / (self._up.mean + self._down.mean))
+
+    def chain(self) -> ContinuousChain:
+        """The two-state chain with the same mean times. Its availability is the same, but its laws are exponential."""
+        if self._up.mean == 0 or self._down.mean == 0:
+            raise MarkovError(
+                "the up or the down states take no time, so no rate matches them. Choose other states."
+            )
+        return ContinuousChain([[0, 1 / self._up.mean], [1 / self._down.mean, 0]], ["up", "down"])
+
+    def __repr__(self) -> str:
+        values = self._up.mean, self._down.mean, self.availability
+        up, down, share = (f"{value:.6g}" if isinstance(value, float) else value for value in values)
+        return f"<Element with mean up time {up}, mean down time {down} and availability {share}>"

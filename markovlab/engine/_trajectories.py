@@ -1,0 +1,228 @@
+"""The method of trajectories of Kopp, Zamoryonov, Objerin and Larin, as they published it.
+
+A trajectory is the set of states that a stay visits. The time in a state over all its visits is a geometric sum of
+holding times; these are convolved along each trajectory, and the trajectories are mixed. The mean of the result is
+exact. Its law is an approximation, because it takes the states' total times to be independent of each other and of the
+trajectory.
+"""
+
+from collections.abc import Hashable
+from functools import cached_property
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from markovlab.engine._elimination import eliminate
+from markovlab.engine._errors import MarkovError, quoted
+from markovlab.engine._law import Law, image_at
+from markovlab.engine._laws import Remainder
+from markovlab.engine._limits import Progress
+from markovlab.engine._model import Immutable
+from markovlab.engine._network import END, ChainExit, Duration, Node, RenewalExit, exit_of
+from markovlab.engine._numbers import as_array, tidy, whole
+from markovlab.engine._stay import Stay, plain
+from markovlab.engine._structure import block, dense
+
+MOST_STATES = 12  # a subset has up to 2¹² trajectories
+
+Visited = tuple[int, ...]  # positions in the model, rising
+
+
+def _enumerate(stay: Stay) -> dict[Visited, Any]:
+    """Steps 2 and 5. A stay wanders in the set seen so far, until it leaves the subset or sees a new state."""
+    model, live = stay._model, stay._live
+    weights, leak = dense(block(model._weights, live, live)), model._flow_into(~stay._mask)[live]
+    growing = {(i,): {i: share} for i, share in enumerate(stay._entry[live]) if share != 0}
+    found = {}
+    with Progress("listing trajectories", len(live), len(live) > 8) as progress:
+        while growing:
+            current, growing = growing, {}
+            for seen, arrivals in sorted(current.items()):
+                here, others = np.array(seen), np.delete(np.arange(len(live)), seen)
+                onward = weights[np.ix_(here, others)]
+                inflow = np.array([arrivals.get(i, 0 * leak[0]) for i in seen], dtype=leak.dtype)
+                time = eliminate(weights[np.ix_(here, here)], leak[here] + onward.sum(axis=1)).solve_left(
+                    inflow
+                )
+                if (ending := plain(time @ leak[here])) != 0:
+                    found[tuple(live[here].tolist())] = ending
+                for new, flow in zip(others.tolist(), tidy(time @ onward), strict=True):
+                    if flow != 0:
+                        growing.setdefault(tuple(sorted([*seen, new])), {})[new] = flow
+                progress.reach(len(seen))
+    return found
+
+
+class Mixture(Immutable, Duration):
+    """Steps 6 and 7: some trajectories with their weights, each a sum of stretched times."""
+
+    def __init__(self, method: "Trajectories", weights: dict[Visited, Any]) -> None:
+        self._method, self._weights, self._discrete = method, weights, method._stay._discrete
+
+    @cached_property
+    def _sums(self) -> tuple[np.ndarray, ...]:
+        """The weight, mean and variance of each trajectory."""
+        _, _, means, variances = self._method._stretch
+        totals = (
+            [sum(values[state] for state in seen) for seen in self._weights] for values in (means, variances)
+        )
+        return tuple(tidy(np.array(column)) for column in (list(self._weights.values()), *totals))
+
+    @property
+    def mean(self) -> Any:
+        """The mean time."""
+        return plain(self._sums[0] @ self._sums[1])
+
+    @property
+    def variance(self) -> Any:
+        """The variance that the method gives."""
+        weights, means, variances = self._sums
+        return plain(weights @ (variances + (means - self.mean) ** 2))
+
+    @cached_property
+    def _exit(self) -> ChainExit | RenewalExit:
+        """A node is what remains of a trajectory. It repeats its first state, or drops it with probability 1/c."""
+        stay, factors = self._method._stay, self._method._stretch[1]
+        rests = sorted(
+            {seen[k:] for seen in self._weights for k in range(len(seen) + 1)}, key=len, reverse=True
+        )
+        places, nodes = {rest: place for place, rest in enumerate(rests)}, []
+        for place, rest in enumerate(rests[:-1]):
+            holding, targets = stay._timing.leaving(rest[0])
+            routes = []
+            for branch, target in enumerate(targets):
+                done = 0 if target == rest[0] else 1 / factors[rest[0]]
+                routes += [(branch, place, 1 - done), (branch, places[rest[1:]], done)]
+            nodes.append(Node(holding, routes))
+        start = [self._weights.get(rest, 0) for rest in rests]
+        return exit_of([*nodes, END], start, stay._model.arithmetic, self._discrete)
+
+    def laplace(self, s: Any = None) -> Any:
+        """E exp(-s·time) in sympy: a weighted sum of products of the stretched images."""
+
+        def image(s: Any) -> Any:
+            parts = {state: self._method._image(state, s, True) for state in set().union(*self._weights)}
+            weights = as_array(list(self._weights.values()), "symbolic")
+            return weights @ [prod(parts[state] for state in seen) for seen in self._weights]
+
+        return image_at(s, image, self._method._stay._model.arithmetic == "float")
+
+    def __repr__(self) -> str:
+        mean = f"{self.mean:.6g}" if isinstance(self.mean, float) else self.mean
+        count = len(self._weights)
+        return f"<{count:,} trajector{'y' if count == 1 else 'ies'} with mean {mean}>"
+
+
+class Trajectories(Mixture):
+    """The seven steps for one stay. Get it from ``stay.by_trajectories()``.
+
+    1 ``.merged``; 2 and 5 ``.table``; 3 ``.hits``; 4 ``.factors`` and ``.stretched``; 6 ``.trajectory(row)``;
+    7 ``.mean``, ``.variance``, ``.cdf``, ``.pdf`` and ``.laplace``.
+    """
+
+    def __init__(self, stay: Stay) -> None:
+        if len(stay._inside) > MOST_STATES:
+            raise MarkovError(
+                f"the method of trajectories lists sets of states, so its limit is a subset of {MOST_STATES}, and "
+                f"this one has {len(stay._inside):,}. Use the stay's own .cdf(t), .mean and .variance, which are exact."
+            )
+        self._stay = stay
+        super().__init__(self, _enumerate(stay))
+
+    @cached_property
+    def _stretch(self) -> tuple[dict[int, Any], ...]:
+        """Steps 3 and 4, by state: h, c, and the mean and variance of the time over all visits."""
+        stay = self._stay
+        model, zero = stay._model, stay._model._filled(0, 1)[0]
+        inside = stay._inside.tolist()
+        hits, factors = dict.fromkeys(inside, zero), dict.fromkeys(inside, zero + 1)
+        means, variances = dict(hits), dict(hits)
+        for i in stay._live.tolist():
+            hits[i] = plain(sum((share for seen, share in self._weights.items() if i in seen), zero))
+            c = tidy(stay._weighted[i] * model._out[i] / hits[i]) if hits[i] != 0 else zero + 1
+            factors[i] = c = max(float(c), 1.0) if isinstance(c, float) else c
+            once = stay._timing.visit_means[i]
+            _, targets, weights, mean, variance = stay._timing.arrows_from(np.array([i]))
+            spread = weights @ (variance + (mean - once * (targets != i).astype(int)) ** 2) / model._out[i]
+            means[i], variances[i] = c * once, c * spread + c * (c - 1) * once**2
+        return hits, factors, means, variances
+
+    def _by_state(self, values: dict[int, Any]) -> pd.Series:
+        return self._stay._model._labels.series(np.array(list(values.values())), self._stay._inside)
+
+    @property
+    def stay(self) -> Stay:
+        """The stay that is being approximated."""
+        return self._stay
+
+    @property
+    def merged(self) -> dict[Hashable, Law]:
+        """Step 1: the model's states that stand for a continuum, each with its ``Remainder`` law."""
+        laws = getattr(self._stay._model, "laws", {})
+        return {state: law for (state, _), law in laws.items() if isinstance(law, Remainder)}
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Steps 2, 5 and 6: each trajectory's ``states``, ``probability``, and the ``mean`` and ``variance`` of its time."""
+        states = pd.Series(map(self._stay._model._labels.pick, self._weights), dtype=object)
+        return pd.DataFrame(
+            dict(zip(["states", "probability", "mean", "variance"], [states, *self._sums], strict=True))
+        )
+
+    @property
+    def hits(self) -> pd.Series:
+        """Step 3: h, the probability that the stay visits each state at all."""
+        return self._by_state(self._stretch[0])
+
+    @property
+    def factors(self) -> pd.Series:
+        """Step 4: c = n̂ / h, the mean number of entries into a state, given that there is one."""
+        return self._by_state(self._stretch[1])
+
+    @property
+    def stretched(self) -> pd.DataFrame:
+        """Steps 3 and 4 by state. ``holding`` is the mean of one visit; ``mean`` and ``variance`` are of them all."""
+        hits, factors, means, variances = map(self._by_state, self._stretch)
+        first = {
+            "visits": self._stay.visits,
+            "hit": hits,
+            "factor": factors,
+            "holding": self._stay.holding_times,
+        }
+        return pd.DataFrame({**first, "mean": means, "variance": variances})
+
+    def _image(self, state: int, s: Any, stretched: bool) -> Any:
+        import sympy
+
+        images = self._stay._timing.images(state, s)
+        loop = sum(image for target, image in images if target == state)
+        once = sum(image for target, image in images if target != state) / (1 - loop)
+        c = as_array([self._stretch[1][state] if stretched else 1], "symbolic")[0]
+        image = once / (c - (c - 1) * once)
+        return image if image.has(sympy.exp) else tidy(image)
+
+    def _state_image(self, state: Hashable, s: Any, stretched: bool) -> Any:
+        model = self._stay._model
+        if (position := model._labels.position(state)) not in self._stay._inside or self._stay._trapped[
+            position
+        ]:
+            raise MarkovError(f"the stay never passes through {quoted(state)}. Name a state of its subset.")
+        return image_at(s, lambda s: self._image(position, s, stretched), model.arithmetic == "float")
+
+    def holding_laplace(self, state: Hashable, s: Any = None) -> Any:
+        """f(s): the Laplace image of one visit to a state."""
+        return self._state_image(state, s, False)
+
+    def stretched_laplace(self, state: Hashable, s: Any = None) -> Any:
+        """Step 4: f / (c - (c - 1) f), the image of the time over all visits to a state."""
+        return self._state_image(state, s, True)
+
+    def trajectory(self, row: int) -> Mixture:
+        """Step 6: the law of the time along the trajectory in that row of ``.table``."""
+        if (number := whole(row, "the row")) >= len(self._weights):
+            raise MarkovError(
+                f"there is no row {number}. The table's rows are 0 to {len(self._weights) - 1}."
+            )
+        return Mixture(self, {list(self._weights)[number]: self._stay._model._filled(1, 1)[0]})
