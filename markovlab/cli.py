@@ -15,13 +15,8 @@ __all__ = ["main"]
 
 # The code that opens a path reports what is wrong with it, and knows the cure better than click.
 _PATH = click.Path(path_type=Path, readable=False)
-_lang = click.option(
-    "--lang",
-    type=click.Choice(["en", "ru"], case_sensitive=False),
-    default="en",
-    show_default=True,
-    help="Language of the text.",
-)
+_LANGUAGE = click.Choice(["en", "ru"], case_sensitive=False)
+_lang = click.option("--lang", type=_LANGUAGE, default="en", show_default=True, help="Language of the text.")
 _format = click.option(
     "--format",
     type=click.Choice(["table", "csv", "json"], case_sensitive=False),
@@ -153,7 +148,8 @@ def answers(exercise: str, **options: Any) -> None:
 @click.option(
     "--format", "formats", multiple=True, metavar="F,G", help="From pdf, docx, html, ipynb, moodle."
 )
-@_lang
+@click.option("--title", metavar="TEXT", help="The heading of every sheet.")
+@click.option("--lang", type=_LANGUAGE, help="Language of the text. A new assignment is in English.")
 def assign(
     roster: Path | None, exercises: tuple[str, ...], out: Path, formats: tuple[str, ...], **options: Any
 ) -> None:
@@ -172,7 +168,8 @@ def assign(
 def grade(folder: Path, submissions: tuple[Path, ...]) -> None:
     """Mark returned notebooks and answer tables.
 
-    DIR is the folder that `markovlab assign` made. Notebooks are read, never run.
+    DIR is the folder that `markovlab assign` made. A SUBMISSION may also be a folder or a ZIP
+    archive of them. Notebooks are read, never run.
     """
     from markovlab.assignments._grade import grade
 
