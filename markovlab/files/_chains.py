@@ -4,6 +4,7 @@ import ast
 import os
 import re
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -37,7 +38,12 @@ _TITLES = {
         r"\brates\b|rate matrix|generator|intensit|continuous|интенсивност|непрерывн", re.I
     ),
 }
-_SHREDDED = re.compile(r"[-\d.,/%]*\d[\s;]+[-.\d][-\d\s.,;/%]*|[^\[({]*[\])}]|[\[({][^\])}]*|.*(->|→).*")
+_LONGEST_PASTE = 1_000_000
+_SHRED = re.compile(
+    r"(?:^|\s)[-−]?[\d.,/]*\d%?[\s;&]+[-−]?\.?\d"  # two numbers in one cell
+    r"|^[^\[({]*[\])}]|[\[({][^\])}]*$|[⎛-⎭]|\\[a-z]{4}"  # half a pair of brackets, or LaTeX
+    r"|->|=>|[→⟶⇒]"
+)
 
 
 @dataclass
@@ -157,7 +163,7 @@ def _choose(sheets: list[Sheet], title: str | None, kind: str | None, picked: An
 
 
 def _digits(sheet: Sheet) -> int:
-    """How much of a sheet is plain numbers, to compare two ways of splitting the same text."""
+    """How much of the top of a sheet is plain numbers."""
     cells = [text for row in sheet.rows[:50] if len(row) > 1 for text in row[:50]]
     return sum(sum(map(str.isdigit, text)) for text in cells if re.fullmatch(r"[-−]?\d*[.,/]?\d+%?", text))
 
@@ -166,42 +172,43 @@ def _read_sheet(sheet: Sheet, kind: str | None, picked: Any) -> _Entries:
     """Text is tried as a delimited table, then as something pasted from a document."""
     if sheet.text is None:
         return _entries(find_layout(sheet, kind, picked))
+    shredded = not sheet.delimiter or _shredded(sheet)
+    fault = layout = None
     try:
-        entries = _entries(find_layout(sheet, kind, picked))
+        layout = find_layout(sheet, kind, picked)
+        # States may have names such as "0 1" or "1) up", but then a header names the columns.
+        headed = layout.states and layout.rows[0] > 0 and (layout.pairs is None or layout.heading.isalpha())
+        if not shredded or (headed and layout.size > 1):
+            return _entries(layout)
     except MarkovError as error:
-        if sheet.delimiter and len(sheet.text) > 1_000_000:
+        if not shredded and len(sheet.text) > _LONGEST_PASTE:
             raise
-        pasted = read_pasted(sheet.text, sheet.name)
-        if sheet.delimiter and _digits(pasted) <= _digits(sheet):
-            try:
-                return _plausible(_entries(find_layout(pasted, kind, picked)), sheet)
-            except MarkovError:
-                raise error from None
+        fault = error
+    pasted = read_pasted(sheet.text, sheet.name)
+    if fault is None or shredded or (layout is None and _digits(pasted) > 1.5 * _digits(sheet)):
         return _entries(find_layout(pasted, kind, picked))
-    # "0,8 0,2" split at its commas passes for an edge from "0" to "8 0".
-    shredded = any(_SHREDDED.fullmatch(state[:200]) for state in (entries.layout.states or ())[:50])
-    if (shredded and '"' not in sheet.text and not DECLARATION.fullmatch(entries.layout.heading)) or (
-        entries.layout.size == 1 and len(sheet.rows) > 1 and not sheet.delimiter
-    ):
-        return _entries(find_layout(read_pasted(sheet.text, sheet.name), kind, picked))
-    return entries
+    with suppress(MarkovError):
+        if (entries := _entries(find_layout(pasted, kind, picked))).layout.size > 1:
+            return entries
+    raise fault
 
 
-def _plausible(entries: _Entries, delimited: Sheet) -> _Entries:
-    """A second reading must not get by on dropping the cells that the first one stumbled on."""
-    if len(entries.values) * 2 < _count_numbers(delimited) or entries.layout.size == 1:
-        raise MarkovError("too little of the table is left")
-    return entries
-
-
-def _count_numbers(sheet: Sheet) -> int:
-    return sum(text[:1].isdigit() for row in sheet.rows for text in row) // 2
+def _shredded(sheet: Sheet) -> bool:
+    """Whether splitting at the delimiter has cut through numbers or brackets, as in "0,8 0,2" or "[1, 0]"."""
+    rows = sheet.rows[:50]
+    if len(rows[0]) > 1 and any(DECLARATION.fullmatch(rows[0][end]) for end in (0, -1)):
+        return False
+    unquoted = (text for row in rows for text in row[:50] if f'"{text}"' not in (sheet.text or "")[:100_000])
+    broken = [len(text) < 300 and _SHRED.search(text) for text in unquoted]
+    split = [row for row in rows if len(row) > 1 and any(letter.isdigit() for letter in "".join(row))]
+    return not split or 2 * sum(map(bool, broken)) >= len(split)
 
 
 def _entries(layout: Layout) -> _Entries:
     sheet = layout.sheet
     exact = _declares(layout, EXACT)
-    sources, targets, values = [], [], []
+    sources, targets = [], []
+    values: list[float] = []
     fractions: dict[int, Fraction] = {}
     parsed: dict[str, Fraction] = {}
     for k, i in enumerate(layout.rows):

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from markovlab.engine._errors import MarkovError, listed
-from markovlab.files._records import Headers, fold
+from markovlab.files._records import Headers, fold, is_total
 from markovlab.files._sheet import Sheet, Unusable, excerpt
 
 # What write_chain puts in a matrix's corner or above an edge list's values.
@@ -26,7 +27,6 @@ _EDGE_WORDS = {
 }
 _EDGE_HEADERS = Headers({key: words.split(", ") for key, words in _EDGE_WORDS.items()})
 _VALUE_KINDS = {"probability": "discrete", "rate": "continuous", "value": None}
-_TOTALS = {"sum", "total", "rowsum", "σ", "сумма", "итого", "всего"}
 _NUMERIC = re.compile(r"[-+−–]?\s*[.,]?\d[-+−\d\s.,/⁄eEе%^·⋅∙×*xх(){}⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]*")
 _CAPTION = re.compile(r":$|\b(matrix|probabilities|rates|table|матриц|вероятност|интенсивност|таблиц)", re.I)
 DASHES = ("-", "–", "—", "−")
@@ -53,7 +53,8 @@ def _numeric(sheet: Sheet, i: int, j: int) -> bool:
     """Whether a cell is meant as a number, even if a spreadsheet has spoilt it."""
     cell = sheet.cell(i, j)
     text = cell.shown
-    return bool(_NUMERIC.fullmatch(text)) or text in DASHES or isinstance(text, Unusable) or cell.is_date
+    spoilt = isinstance(text, Unusable) or re.fullmatch(r"#(N/A|Н/Д|[^\s#]+[!?])", text) or cell.is_date
+    return bool(_NUMERIC.fullmatch(text) or text in DASHES or spoilt)
 
 
 def _margin(sheet: Sheet, rows: Sequence[int]) -> int:
@@ -144,6 +145,8 @@ def _edges(sheet: Sheet, header: int | None, first: int, places: Sequence[int]) 
         row = sheet.rows[i]
         if header is not None and row == sheet.rows[header]:
             continue
+        if i == len(sheet.rows) - 1 and is_total(next(filter(None, row))) and not sheet.cell(i, target):
+            break
         if sum(map(bool, row)) == 1 and not _numeric(sheet, i, len(row) - 1):
             notes.append(i)
             continue
@@ -195,14 +198,13 @@ def _body(sheet: Sheet) -> tuple[int | None, list[int]]:
         raise _nothing(sheet)
     width = Counter(len(rows[i]) for i in data[::-1]).most_common(1)[0][0]
 
-    def first_word(i: int) -> tuple[int, str]:
-        return next((j, text) for j, text in enumerate(rows[i]) if text)
+    top = range(min(data[0] + 10, _DEEPEST, len(rows)))
+    mentioned = {text: i for i in reversed(top) if len(rows[i]) > 1 for text in rows[i]}
 
     def is_caption(i: int) -> bool:
         """Such as "Variant 7": a short row that starts with a word, which is no state's name."""
-        j, word = first_word(i)
-        named = any(word in row for row in rows[: min(i, _DEEPEST)] if len(row) > 1)
-        if named or _numeric(sheet, i, j):
+        j, word = next((j, text) for j, text in enumerate(rows[i]) if text)
+        if _numeric(sheet, i, j) or mentioned.get(word, i) < i:
             return False
         return len(rows[i]) == j + 1 or word.startswith("#") or (len(rows[i]) < width and i <= data[0])
 
@@ -240,12 +242,30 @@ def _matrix_or_edges(sheet: Sheet) -> Layout:
         return _matrix(sheet, body[0], body[1:], left, labelled=True)
     if len(body) == width + 1 and _counts_up(across) and (width != 3 or _adds_up(sheet, body[1:], left)):
         return _matrix(sheet, body[0], body[1:], left, labelled=False)
+    if header is not None and (layout := _by_labels(sheet, header, body)):
+        return layout
     if width == 3 and _are_edges(sheet, header, body, left):
         if header is not None and len(sheet.rows[header]) != left + 3:
             header = None
         return _edges(sheet, header, body[0], range(left, left + 3))
     labelled = 2 * worded > len(body) or (width == len(body) + 1 and _counts_up(down))
     return _matrix(sheet, header, body, left, labelled)
+
+
+def _by_labels(sheet: Sheet, header: int, body: list[int]) -> Layout | None:
+    """A matrix with its labels on the right, or with columns of remarks beside it."""
+    names = {name: j for j, name in enumerate(sheet.rows[header])}
+    width = max(len(sheet.rows[i]) for i in body)
+    if len(body) > _DEEPEST or width > 2 * _DEEPEST:
+        return None
+    worded = [j for j in range(width) if not any(_numeric(sheet, i, j) for i in body)]
+    for j in worded:
+        states = [sheet.cell(i, j).shown for i in body]
+        columns = [names.get(state, -1) for state in states]
+        numbers = [k for k in range(width) if k not in worded]
+        if all(states) and sorted(columns) == numbers and max(worded) > max(columns):
+            return _checked(Layout(sheet, states, len(body), body, columns, title=_title(sheet, header)))
+    return None
 
 
 def _counts_up(texts: Sequence[str]) -> bool:
@@ -257,12 +277,12 @@ def _adds_up(sheet: Sheet, rows: Sequence[int], left: int) -> bool:
     """Whether a square block is plainly a chain's matrix: a zero diagonal, or sums of 0 or 1."""
     try:
         cells = [[sheet.cell(i, left + j) for j in range(len(rows))] for i in rows]
-        values = [[c.number() if c and c.shown not in DASHES else 0 for c in row] for row in cells]
+        values = [[c.number() if c and c.shown not in DASHES else Fraction() for c in row] for row in cells]
     except MarkovError:
         return False
     diagonal = [row[k] for k, row in enumerate(values)]
     return max(diagonal) <= 0 or any(
-        all(abs(sum(line) - 1) < 0.05 for line in lines) for lines in (values, zip(*values, strict=True))
+        all(abs(sum(line) - 1) * 20 < 1 for line in lines) for lines in (values, zip(*values, strict=True))
     )
 
 
@@ -290,13 +310,13 @@ def _are_edges(sheet: Sheet, header: int | None, body: list[int], left: int) -> 
 def _matrix(sheet: Sheet, header: int | None, body: list[int], left: int, labelled: bool) -> Layout:
     states = [sheet.cell(i, left).text for i in body] if labelled else None
     names = [] if header is None else [sheet.cell(header, j).text for j in range(len(sheet.rows[header]))]
-    if states and len(states) > 1 and fold(states[-1]) in _TOTALS and len(names) != left + len(states) + 1:
+    if states and len(states) > 1 and is_total(states[-1]) and len(names) != left + len(states) + 1:
         body, states = body[:-1], states[:-1]
     width = max(len(sheet.rows[i]) for i in body)
-    totals = bool(names) and fold(names[-1]) in _TOTALS and width > left + labelled + len(body)
+    totals = bool(names) and is_total(names[-1]) and width > left + labelled + len(body)
     if totals:
         names.pop()
-    elif states and len(states) > 1 and fold(states[-1]) in _TOTALS and names[-1:] == states[-1:]:
+    elif states and len(states) > 1 and is_total(states[-1]) and names[-1:] == states[-1:]:
         body, states, names, totals = body[:-1], states[:-1], names[:-1], True
     size = len(body)
     if not labelled and width < left + size and (sheet.text is None or left):

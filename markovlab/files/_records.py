@@ -66,6 +66,20 @@ def fold(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold())).replace("ё", "е")
 
 
+def is_total(text: str) -> bool:
+    """Whether a label heads a row or a column of sums."""
+    return fold(text).rstrip("0123456789") in (
+        "sum",
+        "total",
+        "rowsum",
+        "grandtotal",
+        "σ",
+        "сумма",
+        "итого",
+        "всего",
+    )
+
+
 @dataclass(frozen=True)
 class Record:
     """One row under a header, or one column beside it."""
@@ -244,6 +258,8 @@ def _read_down(header: _Header, headers: Headers) -> Records:
         if row != names and any(row[: len(names)]):
             cells = [sheet.cell(i, j) for j in range(len(names))]
             records.append(Record(sheet, sheet.row_place(i), cells, header.found))
+    if len(records) > 1 and is_total(next(filter(None, sheet.rows[records[-1].cells[0].row]))):
+        records.pop()
     return Records(sheet.name, [str(name) for name in names], header.found, records)
 
 

@@ -25,6 +25,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250: a thousand and more, or one and a quarter
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?%?")
 _MIXED = re.compile(r"([-+]?)(\d{1,15}) +(\d{1,15}/\d{1,15})")  # how a spreadsheet shows a fraction
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\u2060")) | {0xA0: " ", 0x202F: " "}
@@ -120,10 +121,16 @@ class Sheet:
 
         return self if self.text is None else split_text(self.text, self.name, None)
 
+    def may_group_with(self, mark: str) -> bool:
+        """Whether other numbers have the other decimal mark, or none tells and commas part the cells."""
+        return bool(self._decimal_marks - {mark}) or (
+            not self._decimal_marks and mark == "," == self.delimiter
+        )
+
     @cached_property
-    def decimal_marks(self) -> set[str]:
-        """The marks that this sheet's typed numbers plainly use before their decimals."""
-        typed = {text for row in self.rows for text in row if not isinstance(text, Stored)}
+    def _decimal_marks(self) -> set[str]:
+        """The marks that this sheet's numbers plainly use before their decimals."""
+        typed = {text for row in self.rows for text in row}
         return {
             match[1] for text in typed if (match := _DECIMAL.fullmatch(text)) and not _GROUPED.fullmatch(text)
         }
@@ -179,16 +186,14 @@ class Cell:
                 "fraction such as 1/3 into a date: format the cells as Text and type it again, or type =1/3."
             )
         grouped = _GROUPED.fullmatch(text)
-        if grouped and not isinstance(self.shown, Stored) and self.sheet.decimal_marks - {grouped[1]}:
-            other = text.translate(str.maketrans(".,", ",."))
+        if grouped and not isinstance(self.shown, Stored) and self.sheet.may_group_with(grouped[1]):
             raise MarkovError(
-                f'{self.place}: "{text}" is ambiguous, since other numbers in the table have the other '
-                f"decimal mark. Write {other} for the fraction or {text.replace(grouped[1], '')} for the "
-                "whole number."
+                f'{self.place}: "{text}" is ambiguous, since in this table "{grouped[1]}" may set off thousands. '
+                f"Write {text}0 for the fraction or {text.replace(grouped[1], '')} for the whole number."
             )
         try:
             if mixed := _MIXED.fullmatch(text):
                 return (int(mixed[2]) + parse_number(mixed[3])) * (-1 if mixed[1] == "-" else 1)
-            return parse_number(text)
+            return parse_number(text.replace(" ", "") if _SPACED.fullmatch(text) else text)
         except MarkovError as error:
             raise MarkovError(f"{self.place}: {error}") from None

@@ -27,9 +27,10 @@ _SAMPLE = 200_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 _CYRILLIC = re.compile("[а-яёіїєґў]+", re.IGNORECASE)
-_PUNCTUATION = re.compile("[\xa0\xad«»„“”‘’–—…№°·×±§€•´]")
+_PUNCTUATION = re.compile("[\xa0\xad«»„“”‘’–—…№°·×±€•´]|§(?![^\\W\\d])")
 _DECLARED = re.compile(r'\A\s*"?sep=(.)"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
 _QUOTED = re.compile(r'(?<![^\s;,|])"(?:[^"]|"")*+"')
+_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)
 _RULE = re.compile(r":-+:?|-+:|-{3,}")  # under the header of a Markdown table
 _RESAVE = 'Save it again as "CSV UTF-8" or as XLSX.'
 
@@ -57,8 +58,11 @@ def decode(content: bytes, name: str) -> str:
             raise MarkovError(f"{name}, line {line}: the encoding changes or breaks off. {_RESAVE}") from None
         text = content.decode(_code_page(content, name))
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if _CONTROL.search(text):
-        raise _not_text(name)
+    if control := _CONTROL.search(text):
+        if len(_CONTROL.findall(text[:2000])) > 20:
+            raise _not_text(name)
+        line = text.count("\n", 0, control.start()) + 1
+        raise MarkovError(f"{name}, line {line} holds the control character {control[0]!r}. Remove it.")
     return text
 
 
@@ -131,6 +135,8 @@ def split_text(text: str, name: str, delimiter: str | None) -> Sheet:
     if text.count(delimiter or "\n") + max(text.count("\n"), text.count("\r")) > MOST_CELLS + 1:
         raise too_many_cells(name)
     body = _DECLARED.sub("", text, count=1)
+    if body.lstrip().startswith("```"):
+        body = _FENCE.sub("", body)
     sheet = Sheet(name, text=text, delimiter=delimiter)
     guarded = "'" in body
     for line, row in _rows(body, name, delimiter or "\x1f"):

@@ -2,6 +2,7 @@ import io
 import zipfile
 from datetime import datetime
 from fractions import Fraction
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -106,6 +107,7 @@ def test_delimited_text(text, rows):
         (b'a,b\n"Ann,1\nBob,2\n', "line 2: a quotation mark"),
         (b'a,b\n"Ann,1\n"Bob",2\n', "line 2: a quotation mark"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old Excel"),
+        ("п»їname\n".encode(), "wrong encoding"),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
@@ -138,6 +140,7 @@ def test_paths(tmp_path):
         ("0,25", "1/4"),
         ("1/3", "1/3"),
         ("53%", "53/100"),
+        ("1\xa0250,5", "2501/2"),
         ("1 1/2", "3/2"),
         ("-1 1/2", "-3/2"),
         ("1,250", "5/4"),
@@ -148,8 +151,11 @@ def test_numbers(text, value):
 
 
 def test_a_comma_that_may_group_thousands_is_not_guessed():
-    with pytest.raises(MarkovError, match=r"line 1, column 2.*ambiguous.*1\.250.*1250"):
-        sheet('0.5,"1,250"').cell(0, 1).number()
+    with pytest.raises(MarkovError, match=r"line 1, column 2.*ambiguous.*1,2500.*1250"):
+        sheet('3,"1,250"').cell(0, 1).number()
+    for content in ("0.5;1,250", "0,5;1.250", xlsx(0.5, "1,250")):
+        with pytest.raises(MarkovError, match="ambiguous"):
+            sheet(content).cell(0, 1).number()
 
 
 @pytest.mark.parametrize(
@@ -217,3 +223,17 @@ def test_size_limits(monkeypatch):
     monkeypatch.setattr(_read, "MOST_BYTES", 10)
     with pytest.raises(MarkovError, match="larger than"):
         sheet("a,b\n" * 3)
+
+
+@pytest.mark.parametrize("suffix", ["ods", "xlsx", "csv"])
+def test_files_saved_by_libreoffice(suffix):
+    # A merged title, a comment, a hidden sheet, formulas and number formats; the CSV is in Windows-1251.
+    [page] = read_sheets(Path(__file__).with_name("libreoffice") / f"made-up-roster.{suffix}")
+    assert page.rows[1][:2] == ["ФИО", "Зачётка"]
+    assert page.rows[2][:3] == ["Иванов  Пётр", "007", "1/3"]
+    assert page.cell(3, 1).text == "045"
+    assert page.cell(3, 3).number() == Fraction(1, 10**13)
+    assert page.cell(3, 4).text == ""  # a formula that gives empty text
+    for column, message in [(4, "holds the date"), (5, "#DIV/0!")]:
+        with pytest.raises(MarkovError, match=message):
+            page.cell(2, column).number()

@@ -24,6 +24,7 @@ def read(content, columns=ROSTER, required=("name",), **options):
         "Students\nGroup,7\nFull name (in Latin letters),Group:\nAnn,1\nBob,2",
         "a; b\nc; d\ne; f\ng; h\nname,group\nAnn,1\nBob,2",
         ",name,group\n,Ann,1\n,name,group\n,Bob,2",
+        "```csv\nname,group\nAnn,1\nBob,2\nИтого: 2\n```",
         "student,name,group\n17,Ann,1\n18,Bob,2",
         "name,group,,\nAnn,1,,ill\nBob,2,,\n,,,a note",
     ],
