@@ -15,7 +15,8 @@ from markovlab.engine._stay import Stay
 class Equivalent(Immutable):
     """Up times and down times as they are in the long run. Get it from ``process.equivalent(up)``.
 
-    Each has its exact law. In the model one up time and the next down time may depend on each other; that is lost.
+    Each has its exact law. In the model one up time and the next down time may depend on each other; that
+    is lost.
     """
 
     def __init__(self, model: JumpModel, up: Any) -> None:
@@ -43,7 +44,7 @@ class Equivalent(Immutable):
         return tidy(self._up.mean / (self._up.mean + self._down.mean))
 
     def chain(self) -> ContinuousChain:
-        """The two-state chain with the same mean times. Its availability is the same, but its laws are exponential."""
+        """The two-state chain with the same mean times. It keeps the availability, but not the laws."""
         if self._up.mean == 0 or self._down.mean == 0:
             raise MarkovError(
                 "the up or the down states take no time, so no rate matches them. Choose other states."

@@ -103,7 +103,7 @@ class Race(Holding):
         numbers_only([v for clock in self._clocks for v in clock._given if is_symbolic(v)], "this race")
         knots = np.unique(np.concatenate([(clock._atoms or clock._table)[0] for clock in self._clocks]))
         last = min(clock._support[1] for clock in self._clocks)
-        # A separate value of a rival cuts the density off sharply; close neighbours keep the spline from rounding it.
+        # A rival's separate value cuts the density off; close knots keep the spline from rounding that.
         cuts = [
             clock._atoms[0] * (1 + gap) for clock in self._clocks if clock._atoms for gap in (-1e-7, 1e-7)
         ]
@@ -138,8 +138,9 @@ class Race(Holding):
         lines = [clock._phases for clock in self._clocks if clock._phases is not None]
         if len(timers) + len(lines) < len(self._clocks) or math.prod(len(x.start) for x in lines) > 200:
             raise MarkovError(
-                f"the race of {', '.join(map(repr, self._clocks))} has no formula: that takes exponential, Erlang "
-                "or fixed clocks, with at most 200 joint phases. Put numbers in and use .cdf(t)."
+                f"the race of {', '.join(map(repr, self._clocks))} has no formula: "
+                "that takes exponential, Erlang or fixed clocks, with at most 200 joint phases. "
+                "Put numbers in and use .cdf(t)."
             )
         race = side_by_side(lines)
         images = race.endings(race.dwell(race.start, s), len(lines))
@@ -171,7 +172,8 @@ def race_of(targets: list[int], clocks: list[Law], names: Sequence[str], state: 
     def refuse(first: int, second: int, why: str) -> MarkovError:
         return MarkovError(
             f"in state {state}, the clocks to {names[first]} and {names[second]} ({clocks[first]!r} and "
-            f"{clocks[second]!r}) {why}. Make one earlier, or give jump probabilities: SemiMarkovProcess(jumps, holding)."
+            f"{clocks[second]!r}) {why}. Make one earlier, or give jump probabilities: "
+            "SemiMarkovProcess(jumps, holding)."
         )
 
     kept = list(range(len(clocks)))
@@ -185,10 +187,11 @@ def race_of(targets: list[int], clocks: list[Law], names: Sequence[str], state: 
         if first in timers and second in timers:
             tied = not is_symbolic(gap := clocks[first].mean - clocks[second].mean) or gap == 0
             raise refuse(first, second, "tie, so neither wins" if tied else "may tie: their order is unknown")
-    separate = [number for number in kept if number not in timers and clocks[number]._atoms]
-    for first, second in combinations(separate + [n for n in timers if n in kept and separate], 2):
-        if len(np.intersect1d(*(clocks[n]._atoms[0] for n in (first, second)))):  # type: ignore[index]
-            raise refuse(first, second, "can tie, and then neither wins")
+    if any(clocks[number]._atoms for number in kept if number not in timers):
+        values = {number: set(atoms[0]) for number in kept if (atoms := clocks[number]._atoms)}
+        for first, second in combinations(values, 2):
+            if values[first] & values[second]:
+                raise refuse(first, second, "can tie, and then neither wins")
     if len(kept) == 1:
         return Choice([targets[kept[0]]], [1], [clocks[kept[0]]])
     return Race([targets[number] for number in kept], [clocks[number] for number in kept])

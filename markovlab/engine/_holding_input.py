@@ -65,7 +65,8 @@ def read_holding(holding: Any, chain: DiscreteChain) -> LawRows:
         if isinstance(pair, tuple) and pair not in arrows:
             source, target = map(quoted, labels.pick(pair))
             raise MarkovError(
-                f"holding has a law from {source} to {target}, but that jump has probability 0. Correct one of them."
+                f"holding has a law from {source} to {target}, but that jump has probability 0. "
+                "Correct one of them."
             )
     for i in range(labels.size):
         if is_table(given.get(i)):
@@ -80,7 +81,8 @@ def read_holding(holding: Any, chain: DiscreteChain) -> LawRows:
             source, target = map(quoted, labels.pick([i, j]))
             hint = "; the jumps from it do not sum to 1 without a loop" * (i == j)
             raise MarkovError(
-                f"there is no holding law from {source} to {target}{hint}. Give one for the state or for the transition."
+                f"there is no holding law from {source} to {target}{hint}. "
+                "Give one for the state or for the transition."
             )
     return rows
 
@@ -93,7 +95,8 @@ def read_clocks(clocks: Any, states: Any) -> tuple[Labels, LawRows]:
         or not all(isinstance(x, Mapping) for x in clocks.values())
     ):
         raise MarkovError(
-            'clocks are {state: {next state: law}}, such as {"up": {"down": ml.Exponential(0.1)}, "down": {"up": ...}}.'
+            "clocks are {state: {next state: law}}, such as "
+            '{"up": {"down": ml.Exponential(0.1)}, "down": {"up": ...}}.'
         )
     if states is None:
         states = dict.fromkeys([*clocks, *(target for row in clocks.values() for target in row)])

@@ -109,7 +109,8 @@ class Law(Immutable, ABC):
 
     def _image(self, s: Any) -> Any:
         raise MarkovError(
-            f"{self!r} has no Laplace image in closed form. Use .cdf(t), or exponential, Erlang and fixed laws."
+            f"{self!r} has no Laplace image in closed form. "
+            "Use .cdf(t), or exponential, Erlang and fixed laws."
         )
 
     def _in(self, arithmetic: Arithmetic) -> "Law":

@@ -97,7 +97,8 @@ class GeneralizedErlang(Line):
         self._given = tuple(rates) if isinstance(rates, Iterable) and not isinstance(rates, str) else ()
         if not 0 < len(self._given) <= MOST_PHASES:
             raise MarkovError(
-                f"GeneralizedErlang got {rates!r:.40}. Give a list of 1 to {MOST_PHASES:,} rates, such as [0.5, 2]."
+                f"GeneralizedErlang got {rates!r:.40}. "
+                f"Give a list of 1 to {MOST_PHASES:,} rates, such as [0.5, 2]."
             )
         super().__init__(_checked_rates(self._given, "a phase of GeneralizedErlang"))
 
@@ -290,8 +291,9 @@ class Remainder(Law):
             return Atomic(np.subtract.outer(law._atoms[0], after._atoms[0])[longer], masses), float(
                 masses.sum()
             )
-        # Average over the much narrower law, so that what is averaged varies slowly.
-        over_law = law._atoms is not None or (after._atoms is None and 25 * law.variance < after.variance)
+        # Average over ``after``, unless ``law`` is so sharp that what is averaged would be nearly a step.
+        sharp = 25 * law.variance < min(after.variance, law.mean**2)
+        over_law = law._atoms is not None or (after._atoms is None and sharp)
         knots = np.unique(np.concatenate([x._resolved(1e-5)[0] for x in (law, after) if x._atoms is None]))
         nodes, masses = (side.ravel() for side in (law if over_law else after)._masses(knots))
         nodes, masses = nodes[masses > 0], masses[masses > 0]

@@ -27,7 +27,7 @@ PROMISE = 1e-4  # a numerical answer that may be further off than this comes wit
 
 
 class Node(NamedTuple):
-    """When the holding ends by a branch, go on to a node with some probability. With no routes, stay for ever."""
+    """A holding, and where each of its branches may lead. A node with no routes is never left."""
 
     holding: Holding | Phases | None
     routes: list[tuple[int, int, Any]]  # branch, node, probability
@@ -101,8 +101,9 @@ def renewal_of(nodes: list[Node], start: Any, watched: list[int]) -> Renewal:
 def warn_if_rough(times: np.ndarray, errors: np.ndarray) -> None:
     if errors.max() > PROMISE:
         warnings.warn(
-            f"at t = {times[errors.argmax()]:g} the renewal equations are solved only to about {errors.max():.0e}: "
-            "the model has features much shorter than t. A simulation gives a check.",
+            f"at t = {times[errors.argmax()]:g} the renewal equations are solved only to about "
+            f"{errors.max():.0e}: the model has features much shorter than t. "
+            "A simulation gives a check.",
             RuntimeWarning,
             stacklevel=2,
         )

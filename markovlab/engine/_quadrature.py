@@ -36,24 +36,29 @@ def _ladder(sf: Curve, low: float, high: float, scale: float) -> np.ndarray:
     return np.unique(np.concatenate(rungs))
 
 
+def _probes(knots: np.ndarray) -> np.ndarray:
+    """A point in each panel. It is off centre, because a spline with wrong slopes is right in the middle."""
+    return knots[:-1] + 0.45 * np.diff(knots)
+
+
 def resolve(sf: Curve, low: float, high: float, mean: float, tolerance: float) -> tuple[np.ndarray, ...]:
     """Knots, and the survival function there, such that a spline through them is right to the tolerance."""
     scale = mean - low
     knots = _ladder(sf, low, high, scale)
     values = sf(knots)
-    middles = (knots[:-1] + knots[1:]) / 2
-    for _ in range(50):
-        true = sf(middles)
-        places = np.searchsorted(knots, middles)
+    probes = _probes(knots)
+    true = sf(probes)
+    for _ in range(60):
         # A miss far out in a heavy tail moves the mean, so it counts for more.
-        off = abs(spline(knots, values)(middles) - true) * np.maximum(1, (middles - low) / scale) > tolerance
-        off |= values[places - 1] - values[places] > 0.02
-        off &= knots[places] - knots[places - 1] > 1e-13 * middles
-        if not off.any() or len(knots) > _MOST_KNOTS:
+        misses = abs(spline(knots, values)(probes) - true) * np.maximum(1, (probes - low) / scale)
+        rough = (misses > tolerance) | (-np.diff(values) > 0.02)
+        split = np.flatnonzero(rough & (np.diff(knots) > 1e-13 * probes))
+        if not len(split) or len(knots) > _MOST_KNOTS:
             break
-        places, added = places[off], middles[off]
-        middles = np.sort(np.concatenate([knots[places - 1] + added, added + knots[places]]) / 2)
-        knots, values = np.insert(knots, places, added), np.insert(values, places, true[off])
+        fresh = np.insert(np.isin(np.arange(len(probes)), split), split + 1, True)
+        knots, values = np.insert(knots, split + 1, probes[split]), np.insert(values, split + 1, true[split])
+        probes, true = _probes(knots), np.insert(true, split + 1, 0)
+        true[fresh] = sf(probes[fresh])
     return knots, np.minimum.accumulate(values)
 
 
@@ -65,7 +70,7 @@ def gauss(knots: np.ndarray, order: int = 6) -> tuple[np.ndarray, np.ndarray]:
 
 
 def point_masses(knots: np.ndarray, cdf: Curve, sf: Curve, pdf: Curve) -> tuple[np.ndarray, np.ndarray]:
-    """A continuous law as masses at the Gauss nodes. Each panel gets its true total, whatever the density does."""
+    """A continuous law as masses at the Gauss nodes. Each panel gets its true total."""
     nodes, weights = gauss(knots)
     below = cdf(knots)
     totals = np.maximum(np.where(below[1:] < 0.5, np.diff(below), -np.diff(sf(knots))), 0)

@@ -1,10 +1,11 @@
 """The Markov renewal equations, solved numerically for any laws.
 
-p(t) is a sum over histories. Those with at most one continuous holding time carry every jump and every corner of
-p(t): each is a known law shifted by some fixed times, so they are listed and added exactly. The rest is smooth, and is
-found on a grid. There each law is moved to the grid points with its mean kept, convolutions become products under the
-Fourier transform, and the equations become linear at each frequency. The grid is refined until two in a row agree, and
-their difference is the error estimate. Every t gets a grid of its own scale, so tails and tiny times cost nothing extra.
+p(t) is a sum over histories. Those with at most one continuous holding time carry every jump and every
+corner of p(t): each is a known law shifted by some fixed times, so they are listed and added exactly. The
+rest is smooth, and is found on a grid. There each law is moved to the grid points with its mean kept,
+convolutions become products under the Fourier transform, and the equations become linear at each frequency.
+The grid is refined until two in a row agree, and their difference is the error estimate. Every t gets a
+grid of its own scale, so tails and tiny times cost nothing extra.
 """
 
 import heapq
@@ -54,8 +55,8 @@ def _arrivals(
         work += (len(rows[k]) + 1) * (len(into[k]) + 1)
         if work > _MOST_WORK:
             raise MarkovError(
-                f"these {len(leak):,} states have too many arrows for the renewal equations, whose limit is about "
-                "140 fully linked states. Use exponential and Erlang laws, or simulate."
+                f"these {len(leak):,} states have too many arrows for the renewal equations, "
+                "whose limit is about 140 fully linked states. Use exponential and Erlang laws, or simulate."
             )
         scale = 1 / sum(rows[k].values(), leak[k])
         inward = {i: rows[i].pop(k) * scale for i in into[k]}
@@ -88,7 +89,7 @@ class Renewal:
         self._grids: dict[tuple[float, int], np.ndarray] = {}
 
     def solve(self, times: np.ndarray, order: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        """p(t), one row a time, and the estimated error of each row. Order -1 is the density, 1 the integral."""
+        """p(t), one row a time, and each row's error. Order -1 gives its derivative, and 1 its integral."""
         values, errors = np.zeros((len(times), len(self._watched))), np.zeros(len(times))
         horizons = np.where(times > 0, 4.0 ** np.ceil(np.log2(np.maximum(times, 1e-280) * 1.05) / 2), 0)
         for horizon in np.unique(horizons).tolist():
@@ -99,7 +100,7 @@ class Renewal:
                 values[here] += _shifted(law, shifts, amounts, times[here], order)
         if order == 0:
             values = np.where(values < 10 * _DAMPING, 0, np.minimum(values, 1))
-        return values, errors + 1e-7  # the laws' own tables are good to this
+        return values, errors + 1e-6  # the laws' own tables are good to this
 
     def pieces(self, horizon: float) -> Pieces | None:
         """The histories with at most one continuous time, or None if there are too many to list."""
@@ -110,10 +111,9 @@ class Renewal:
     @cached_property
     def _ticks(self) -> tuple[int, dict[Law, list[tuple[int, float]]]]:
         """Fixed times as whole numbers of one tiny tick, so that equal sums are seen to be equal."""
-        exact = {law: list(map(rational, law._atoms[0])) for law in self._laws if law._atoms}
-        unit = math.lcm(*(time.denominator for times in exact.values() for time in times))
-        ticks = {law: [int(time * unit) for time in times] for law, times in exact.items()}
-        return unit, {law: list(zip(ticks[law], law._atoms[1].tolist(), strict=True)) for law in ticks}  # type: ignore[index]
+        atoms = {law: np.transpose(law._atoms).tolist() for law in self._laws if law._atoms}
+        unit = math.lcm(*(rational(time).denominator for pairs in atoms.values() for time, _ in pairs))
+        return unit, {law: [(int(rational(t) * unit), p) for t, p in pairs] for law, pairs in atoms.items()}
 
     def _list(self, horizon: float) -> Pieces | None:
         unit, ticks = self._ticks
@@ -156,7 +156,7 @@ class Renewal:
         }
 
     def _images(self, gone: dict[Law, Any], listed: bool) -> tuple[list[Any], list[Any], int]:
-        """From 1 - image of each law: the images of the unlisted change in p and of all entries, and the work."""
+        """From each law's 1 - image: the images of the rows of a grid, and the work that they took."""
 
         def system(arrows: list[Arrow], others: list[Arrow]) -> tuple[list[tuple[int, int, Any]], list[Any]]:
             leak: list[Any] = [0.0 if leaving else 1.0 for leaving in self._leaving]
@@ -188,14 +188,14 @@ class Renewal:
         return self._images(dict.fromkeys(self._laws, 0.5), False)[2] + len(self._arrows)
 
     def _grid(self, horizon: float, cells: int) -> np.ndarray:
-        """At each grid point, the unlisted change in each watched probability; last, the entries into them all."""
+        """By grid point: the unlisted change of each watched state, then the entries into them all."""
         if (horizon, cells) not in self._grids:
             from scipy.fft import irfft, rfft
 
             step, decay = horizon / cells, math.log(_DAMPING) / (2 * cells)
             damping = np.exp(decay * np.arange(cells))
             factor = -np.expm1(decay - 1j * np.pi * np.arange(cells + 1) / cells)
-            # 1 - image is (1 - z) times the image of the survival function: nothing cancels for a very short time.
+            # 1 - image is (1 - z) times the survival function's image, so a very short time loses no digits.
             tails = (np.diff(law._mean_up_to(step * np.arange(cells + 1))) / step for law in self._laws)
             gone = [factor * rfft(tail * damping, 2 * cells) for tail in tails]
             images = np.empty((len(self._watched) + 1, cells + 1), dtype=complex)
@@ -230,11 +230,14 @@ class Renewal:
             rhythms += [float(law._atoms[0][-1]) for law in self._laws if law._atoms and law.mean < horizon]
         elif cells >= needed:
             rhythms = []
+        before = np.full(len(times), np.inf)
         while True:
             # Compare near each time too, since two wrong curves may cross.
             around = times[:, None] + np.arange(-3, 4) * horizon / cells / 2
             coarse, fine = (self._on_grid(horizon, n, around, order) for n in (cells, 4 * cells))
-            errors = abs(fine - coarse)[..., :-1].max(axis=(1, 2))
+            gaps = abs(fine - coarse)[..., :-1].max(axis=(1, 2)) + 1e-300
+            # Where the gaps shrink slowly, the ones still to come add up to more than this one.
+            errors, before = gaps * np.clip(2 / np.maximum(before / gaps - 1, 0.1), 1, 20), gaps
             cells *= 4
             if errors.max() <= _GOAL * (horizon / 16) ** order or 4 * cells > most:
                 break
@@ -244,7 +247,7 @@ class Renewal:
         return fine[:, 3, :-1], errors
 
     def _rhythms(self, horizon: float) -> list[float]:
-        """Short, nearly fixed times that keep their beat up to the horizon; a coarse grid would not show it."""
+        """Short, nearly fixed times that keep their beat up to the horizon, which a coarse grid hides."""
         from scipy import sparse
 
         size, beats = len(self._start), []

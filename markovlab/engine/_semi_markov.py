@@ -20,6 +20,7 @@ from markovlab.engine._jump_model import JumpModel, edges_of_graph
 from markovlab.engine._labels import Labels
 from markovlab.engine._law import Law
 from markovlab.engine._laws import Exponential
+from markovlab.engine._limits import check_exact
 from markovlab.engine._network import (
     END,
     Node,
@@ -44,8 +45,8 @@ class SemiMarkovProcess(JumpModel):
     """A process that forgets its past at each jump, and holds for a time of any law in between.
 
     ``jumps`` is a transition matrix or a DiscreteChain. ``holding`` gives one law a state (a list, or
-    ``{state: law}``) or one a transition (``{(from, to): law}``, or a matrix of laws). A state that is never left
-    has 1 on the diagonal and needs no law. Time 0 is the moment of entering the start.
+    ``{state: law}``) or one a transition (``{(from, to): law}``, or a matrix of laws). A state that is
+    never left has 1 on the diagonal and needs no law. Time 0 is the moment of entering the start.
 
     >>> from markovlab import Erlang, Fixed
     >>> machine = SemiMarkovProcess([[0, 1], [1, 0]], [Erlang(3, 0.5), Fixed(2)], states=["up", "down"])
@@ -65,10 +66,11 @@ class SemiMarkovProcess(JumpModel):
     def from_clocks(
         clocks: Mapping[Hashable, Mapping[Hashable, Any]], states: Iterable[Hashable] | None = None
     ) -> "SemiMarkovProcess":
-        """A process from ``{state: {next state: law}}``. All of a state's clocks start on entry; the first wins.
+        """A process from ``{state: {next state: law}}``. Clocks start on entry, and the first wins.
 
         >>> from markovlab import Exponential, Fixed
-        >>> call = SemiMarkovProcess.from_clocks({"ringing": {"answered": Exponential(1), "dropped": Fixed(3)}})
+        >>> clocks = {"ringing": {"answered": Exponential(1), "dropped": Fixed(3)}}
+        >>> call = SemiMarkovProcess.from_clocks(clocks)
         >>> round(float(call.matrix.loc["ringing", "dropped"]), 4)
         0.0498
         """
@@ -80,7 +82,8 @@ class SemiMarkovProcess(JumpModel):
         """A continuous chain's twin: one exponential clock for each arrow."""
         if not isinstance(chain, ContinuousChain):
             raise MarkovError(
-                "from_chain takes a ContinuousChain. For a discrete one: SemiMarkovProcess(chain, ml.Fixed(1))."
+                "from_chain takes a ContinuousChain. For a discrete one: "
+                "SemiMarkovProcess(chain, ml.Fixed(1))."
             )
         clocks: dict[Hashable, dict[Hashable, Law]] = {state: {} for state in chain.states}
         for source, target, rate in zip(*edges(chain._weights), strict=True):
@@ -89,7 +92,7 @@ class SemiMarkovProcess(JumpModel):
 
     @staticmethod
     def from_graph(graph: Any, weight: str = "weight") -> "SemiMarkovProcess":
-        """A process from a ``networkx.DiGraph`` with a ``law`` on each edge. With no weights, the laws race."""
+        """A process from a ``networkx.DiGraph`` with a ``law`` on each edge. With no weights, they race."""
         laws = edges_of_graph(graph, "law", "semi-markov")
         if graph.graph.get("racing", not any(weight in data for *_, data in graph.edges(data=True))):
             return SemiMarkovProcess.from_clocks({i: {j: laws[i, j] for j in graph[i]} for i in graph})
@@ -119,8 +122,9 @@ class SemiMarkovProcess(JumpModel):
         for members in self._closed if (self._clock == 0).any() else ():
             if (self._clock[members] == 0).all():
                 raise MarkovError(
-                    f"time stands still in {{{listed(labels.pick(members))}}}: every holding time there is 0 and "
-                    "there is no way out. Give one of them a positive time."
+                    f"time stands still in {{{listed(labels.pick(members))}}}: "
+                    "every holding time there is 0 and there is no way out. "
+                    "Give one of them a positive time."
                 )
         return self
 
@@ -164,9 +168,7 @@ class SemiMarkovProcess(JumpModel):
         )
 
     def exact(self) -> "SemiMarkovProcess":
-        """The same process in rationals. What is not rational, such as a race against a fixed time, stays a float."""
-        from markovlab.engine._limits import check_exact
-
+        """The same process in rationals. What is not rational, such as exp(-λτ), stays a float."""
         check_exact(self._labels.size)
         return self._rational
 
@@ -186,7 +188,7 @@ class SemiMarkovProcess(JumpModel):
         return self._labels.series(HoldingTiming(self).visit_means)
 
     def equivalent(self, up: Any) -> Equivalent:
-        """The one element with two states that stands for the whole: up in the given states, down in the rest."""
+        """The two-state element that stands for the whole: up in the given states, down in the rest."""
         return Equivalent(self, up)
 
     @cached_property
@@ -216,7 +218,7 @@ class SemiMarkovProcess(JumpModel):
         steps: dict[int, list[tuple[int, Any]]] = {i: [] for i in members.tolist()}
         for i, row in steps.items():
             holding = self._holdings[i]
-            if holding is None or holding.phases is not None:
+            if holding is None:
                 return 0
             for j, share, law in zip(holding.targets, holding.probabilities, holding.branches, strict=True):
                 if share != 0 and law._atoms is None:
@@ -236,19 +238,20 @@ class SemiMarkovProcess(JumpModel):
     def _check_settles(self, start: np.ndarray) -> None:
         reached = reachable(self._links, start != 0)
         for members in self._closed:
-            continuous = any(law._phases for i in members for law in self._laws[i].values() if self._chain)
+            continuous = any(law._phases for i in members for law in self._laws[i].values())
             timed = (self._clock[members] != 0).sum()
             if reached[members[0]] and timed > 1 and not continuous and (beat := self._beat(members)):
                 raise MarkovError(
-                    f"there is no limit: all times in the class {{{listed(self._labels.pick(members))}}} are fixed, "
-                    f"so p(t) keeps cycling with period {beat:g}. Use .long_run(start) for its time average."
+                    f"there is no limit: all times in the class {{{listed(self._labels.pick(members))}}} "
+                    f"are fixed, so p(t) keeps cycling with period {beat:g}. "
+                    "Use .long_run(start) for its time average."
                 )
 
     @cached_property
     def _nodes(self) -> list[Node]:
         return [Node(h, [(b, j, 1) for b, j in enumerate(h.targets)]) if h else END for h in self._holdings]
 
-    _moment = ContinuousChain._moment  # type: ignore[assignment]
+    _moment = ContinuousChain._moment
 
     def _solve(self, times: list[Any], start: np.ndarray, integral: bool) -> np.ndarray:
         """By the chain of phases where there is one, else by the renewal equations."""
@@ -280,7 +283,7 @@ class SemiMarkovProcess(JumpModel):
         return Paths(self._labels, *walks, horizon)
 
     def graph(self) -> "nx.DiGraph":
-        """The state graph. An edge has its probability as ``weight``, its ``law`` and the ``mean`` time before it."""
+        """The state graph. An edge has a ``weight`` (probability), a ``law`` and the ``mean`` wait."""
         import networkx as nx
 
         graph: nx.DiGraph[Hashable] = nx.DiGraph(kind=self.kind, racing=self.racing)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -31,8 +32,8 @@ _MOST_NODES = 200_000
 class Stay(Immutable, Duration):
     """From entering a subset until first leaving it. Get one from ``model.stay(subset, start)``.
 
-    With P̂ the chain of jumps and r the entry distribution, the mean numbers of entries are n̂ = r (I - P̂_UU)⁻¹,
-    the mean times are n̂ Θ, and their sum is the mean stay. In discrete time, times are numbers of steps.
+    With P̂ the chain of jumps and r the entry distribution, the mean numbers of entries are
+    n̂ = r (I - P̂_UU)⁻¹, the mean times are n̂ Θ, and their sum is the mean stay. Discrete time counts steps.
 
     >>> from markovlab import DiscreteChain
     >>> cpu = DiscreteChain([[0.7, 0.2, 0.1], [0.8, 0.1, 0.1], [0.8, 0.05, 0.15]], ["user", "system", "idle"])
@@ -77,10 +78,10 @@ class Stay(Immutable, Duration):
         if len(crossed) != 1:
             if self._trapped.any():
                 self._refuse_trap(self._trapped)
-            why = "from several closed classes" if crossed else "at all"
+            how = "entered from several closed classes" if crossed else "never entered"
             raise MarkovError(
-                f"in the long run the subset {{{self._names(self._mask)}}} is {'' if crossed else 'not '}entered "
-                f"{why}, so there is no one long-run entry. Say where the stay begins: start=..."
+                f"in the long run the subset {{{self._names(self._mask)}}} is {how}, "
+                "so there is no one long-run entry. Say where the stay begins: start=..."
             )
         outside = crossed[0][~self._mask[crossed[0]]]
         arrows = block(model._weights, outside, self._inside)
@@ -100,7 +101,7 @@ class Stay(Immutable, Duration):
 
     @cached_property
     def _weighted(self) -> np.ndarray:
-        """r G, over all states. Times the clocks it gives times; times the weights, the jumps along each arrow."""
+        """r G, over all states. Times the clocks it gives times; times the weights, numbers of jumps."""
         vector = self._model._filled(0)
         vector[self._live] = self._elimination.solve_left(self._entry[self._live])
         return vector
@@ -135,7 +136,7 @@ class Stay(Immutable, Duration):
 
     @property
     def visit_matrix(self) -> pd.DataFrame:
-        """N̂: from each state (rows), the mean number of entries into each state; being there at first counts."""
+        """N̂: from each state (rows), the mean number of entries into each state, the first included."""
         model, count = self._model, len(self._inside)
         check_cells(count, count, "the visit matrix", "Use .visits, which is its row for the start.")
         if self._trapped.any():
@@ -182,7 +183,7 @@ class Stay(Immutable, Duration):
             return plain(variance)
         if math.isinf(second):
             return math.inf
-        # The stay is nearly certain, and that difference has lost digits. Add up the surprise of every jump instead.
+        # The stay is nearly certain, so that difference has lost digits. Add up each jump's surprise.
         surprise = variances + (means + to_go[targets] - to_go[sources]) ** 2
         return plain(jumps @ surprise + self._entry @ (to_go - self.mean) ** 2)
 
@@ -196,8 +197,8 @@ class Stay(Immutable, Duration):
     def accumulate(self, theta: Any) -> pd.Series:
         """n̂ Θ for any Θ, where θᵢⱼ is what one visit to i adds to j: a time, a cost or a count.
 
-        Give ``{(i, j): θᵢⱼ}``, a DataFrame with states as rows, or a square matrix in the order of ``.subset``.
-        Missing entries are 0. The columns need not be states.
+        Give ``{(i, j): θᵢⱼ}``, a DataFrame with states as rows, or a square matrix in the order of
+        ``.subset``. Missing entries are 0. The columns need not be states.
         """
         states = self.subset
         columns: Any = ()
@@ -208,7 +209,8 @@ class Stay(Immutable, Duration):
             table = np.array(dense(theta), dtype=object)
             if table.shape != (len(states),) * 2:
                 raise MarkovError(
-                    f"Θ is not {len(states)} by {len(states)}. Give a row and a column for each of {listed(states)}, "
+                    f"Θ is not {len(states)} by {len(states)}. "
+                    f"Give a row and a column for each of {listed(states)}, "
                     "or {(visited, credited): value}."
                 )
             theta = {(states[i], states[j]): value for (i, j), value in np.ndenumerate(table)}
@@ -221,11 +223,9 @@ class Stay(Immutable, Duration):
         values = [
             scalar(value, f"Θ in row {quoted(i)}, column {quoted(j)}") for (i, j), value in theta.items()
         ]
-        arithmetic = arithmetic_of(values)
+        arithmetic = arithmetic_of([*theta.values(), Fraction(0)])
         if arithmetic != "symbolic" and self._model.arithmetic != "exact":
             arithmetic = self._model.arithmetic
-        elif arithmetic == "float" and all(float(value).is_integer() for value in values):
-            arithmetic = "exact"
         totals = dict.fromkeys(columns, as_array([0], arithmetic)[0])
         for (i, j), value in zip(theta, as_array(values, arithmetic), strict=True):
             totals[j] += visits[labels.position(i, "a row of Θ, which must be in the subset")] * value
@@ -285,14 +285,14 @@ class Stay(Immutable, Duration):
         places = {state: n for n, state in enumerate(self._live.tolist())}
         if len(places) > _MOST_FORMULA_STATES:
             raise MarkovError(
-                f"a Laplace image is limited to {_MOST_FORMULA_STATES} states, and this stay has {len(places):,}. "
-                "Use .cdf(t), .mean and .variance."
+                f"a Laplace image is limited to {_MOST_FORMULA_STATES} states, and this stay has "
+                f"{len(places):,}. Use .cdf(t), .mean and .variance."
             )
         images = sympy.zeros(len(places), len(places) + 1)
         for state, row in places.items():
             for target, image in self._timing.images(state, s):
                 images[row, places.get(target, len(places))] += image
-        # sympy would read exp(0.3333 s) as a polynomial of degree 3333, so each exponential is hidden in a symbol.
+        # sympy would take exp(0.3333 s) for a polynomial of degree 3333, so exponentials are hidden.
         hidden = {power: sympy.Dummy() for power in images.atoms(sympy.exp)}
         table = np.array(images.xreplace(hidden).tolist(), dtype=object)
         inner, leak = table[:, :-1].copy(), 1 - table[:, :-1].sum(axis=1)

@@ -1,9 +1,9 @@
 """The method of trajectories of Kopp, Zamoryonov, Objerin and Larin, as they published it.
 
-A trajectory is the set of states that a stay visits. The time in a state over all its visits is a geometric sum of
-holding times; these are convolved along each trajectory, and the trajectories are mixed. The mean of the result is
-exact. Its law is an approximation, because it takes the states' total times to be independent of each other and of the
-trajectory.
+A trajectory is the set of states that a stay visits. The time in a state over all its visits is a geometric
+sum of holding times; these are convolved along each trajectory, and the trajectories are mixed. The mean of
+the result is exact. Its law is an approximation, because it takes the states' total times to be independent
+of each other and of the trajectory.
 """
 
 from collections.abc import Hashable
@@ -31,9 +31,10 @@ Visited = tuple[int, ...]  # positions in the model, rising
 
 
 def _enumerate(stay: Stay) -> dict[Visited, Any]:
-    """Steps 2 and 5. A stay wanders in the set seen so far, until it leaves the subset or sees a new state."""
+    """Steps 2 and 5. A stay wanders in the set seen so far, until it ends or sees a new state."""
     model, live = stay._model, stay._live
     weights, leak = dense(block(model._weights, live, live)), model._flow_into(~stay._mask)[live]
+    growing: dict[Visited, dict[int, Any]]  # for each set, what arrives at its newest state
     growing = {(i,): {i: share} for i, share in enumerate(stay._entry[live]) if share != 0}
     found = {}
     with Progress("listing trajectories", len(live), len(live) > 8) as progress:
@@ -83,7 +84,7 @@ class Mixture(Immutable, Duration):
 
     @cached_property
     def _exit(self) -> ChainExit | RenewalExit:
-        """A node is what remains of a trajectory. It repeats its first state, or drops it with probability 1/c."""
+        """A node is the rest of a trajectory. It drops its first state with chance 1/c, or repeats it."""
         stay, factors = self._method._stay, self._method._stretch[1]
         rests = sorted(
             {seen[k:] for seen in self._weights for k in range(len(seen) + 1)}, key=len, reverse=True
@@ -125,8 +126,9 @@ class Trajectories(Mixture):
     def __init__(self, stay: Stay) -> None:
         if len(stay._inside) > MOST_STATES:
             raise MarkovError(
-                f"the method of trajectories lists sets of states, so its limit is a subset of {MOST_STATES}, and "
-                f"this one has {len(stay._inside):,}. Use the stay's own .cdf(t), .mean and .variance, which are exact."
+                "the method of trajectories lists sets of states, so its limit is a subset of "
+                f"{MOST_STATES}, and this one has {len(stay._inside):,}. "
+                "Use the stay's own .cdf(t), .mean and .variance, which are exact."
             )
         self._stay = stay
         super().__init__(self, _enumerate(stay))
@@ -165,7 +167,7 @@ class Trajectories(Mixture):
 
     @property
     def table(self) -> pd.DataFrame:
-        """Steps 2, 5 and 6: each trajectory's ``states``, ``probability``, and the ``mean`` and ``variance`` of its time."""
+        """Steps 2, 5 and 6: each trajectory's ``states``, ``probability``, ``mean`` and ``variance``."""
         states = pd.Series(map(self._stay._model._labels.pick, self._weights), dtype=object)
         return pd.DataFrame(
             dict(zip(["states", "probability", "mean", "variance"], [states, *self._sums], strict=True))
@@ -183,7 +185,7 @@ class Trajectories(Mixture):
 
     @property
     def stretched(self) -> pd.DataFrame:
-        """Steps 3 and 4 by state. ``holding`` is the mean of one visit; ``mean`` and ``variance`` are of them all."""
+        """Steps 3 and 4 by state. ``holding`` is for one visit, ``mean`` and ``variance`` for them all."""
         hits, factors, means, variances = map(self._by_state, self._stretch)
         first = {
             "visits": self._stay.visits,
