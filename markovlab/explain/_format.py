@@ -14,7 +14,7 @@ from markovlab.explain._text import math_text
 DIGITS = 4
 _EXACT_DIGITS = 6  # a computed decimal that ends within this many digits is written in full
 _GIVEN_DIGITS = 12
-_LARGEST_DENOMINATOR, _LARGEST_NUMERATOR = 99_999, 999_999
+_LARGEST_DENOMINATOR, _LARGEST_NUMERATOR = 9_999, 99_999
 
 
 class Shown(str):

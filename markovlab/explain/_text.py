@@ -77,7 +77,7 @@ def state_name(label: object) -> str:
 
 def display(latex: str) -> str:
     """A formula on lines of its own."""
-    return f"$$\n{latex}\n$$"
+    return "$$\n" + re.sub(r"(?m)^([-+*]) +", r"\1", latex) + "\n$$"  # "- x" would open a list
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str | None = None) -> str:

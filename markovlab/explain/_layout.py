@@ -1,0 +1,197 @@
+"""Sums and chains of equalities in LaTeX, broken into lines that fit an A4 page."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from markovlab.explain._format import Shown, relation
+
+LINE = 76  # in widths of a digit: 150 mm at 11 points
+MOST_ROWS = 10  # for one formula
+
+_TOKEN = re.compile(
+    r"\\text\{[^{}]*\}|\\(?:left|right)(?![a-z])\\?.|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|."
+)
+_RELATIONS = ("=", r"\approx")
+_OPENING, _CLOSING = ("{", "(", r"\left", r"\begin"), ("}", ")", r"\right", r"\end")
+_WIDTHS = {
+    **dict.fromkeys(("+", "-", "=", r"\approx", r"\to", r"\in", r"\times", r"\quad"), 2.6),
+    **dict.fromkeys((r"\sum", r"\dots", r"\cos", r"\sin", r"\det", r"\int", r"\max"), 3.2),
+    **dict.fromkeys(("(", ")", ",", ";", ".", r"\ ", r"\,"), 0.7),
+    **dict.fromkeys((" ", r"\hat"), 0),
+    r"\cdot": 1.5,
+    r"\qquad": 4.0,
+}
+
+
+def _measure(tokens: list[str], single: bool = False) -> float:
+    """Use up reversed tokens to the end of their group or matrix, or just one item, and give the width."""
+    rows = [[0.0]]
+    while tokens:
+        token = tokens.pop()
+        if token == "}" or token.startswith(r"\end"):
+            break
+        if token == "&":
+            rows[-1].append(2.0)
+        elif token == "\\\\":
+            rows.append([0.0])
+        elif token == "{" or token.startswith(r"\begin"):
+            rows[-1][-1] += _measure(tokens) + 3 * (token != "{")
+        elif token == r"\frac":
+            rows[-1][-1] += max(_measure(tokens, True), _measure(tokens, True)) + 0.6
+        elif token in "_^":
+            rows[-1][-1] += 0.8 * _measure(tokens, True)
+        elif token.startswith(r"\text{"):
+            rows[-1][-1] += len(token) - 7
+        else:
+            rows[-1][-1] += _WIDTHS.get(token, 1.0 if token.isdigit() else 1.2)
+        if single:
+            break
+    return sum(max(row[j] for row in rows if j < len(row)) for j in range(max(map(len, rows))))
+
+
+def width(latex: str) -> float:
+    """About how wide a formula is set, in widths of a digit."""
+    return _measure(_TOKEN.findall(latex)[::-1])
+
+
+def _pieces(latex: str, signs: Sequence[str], deepest: int = 0) -> list[str]:
+    """The formula cut before each of the signs that stands between two terms."""
+    pieces, depth, previous = [""], 0, "="
+    for token in _TOKEN.findall(latex):
+        if token in signs and depth <= deepest and previous not in _RELATIONS:
+            pieces.append("")
+        depth += token.startswith(_OPENING) - token.startswith(_CLOSING)
+        pieces[-1] += token
+        previous = previous if token == " " else token
+    return [piece.strip() for piece in pieces]
+
+
+def _is_sum(latex: str) -> bool:
+    return ("+" in latex or "-" in latex[1:]) and len(_pieces(latex, "+-")) > 1
+
+
+def bracketed(latex: str) -> Shown:
+    """The formula in round brackets."""
+    inside = rf"\left({latex}\right)" if r"\frac" in latex else f"({latex})"
+    return Shown(inside, relation(latex) == "=")
+
+
+def product(*factors: str) -> Shown:
+    r"""Numbers (``Shown``) and letters (plain text) multiplied. A first factor "-" is a minus sign.
+
+    >>> print(product(Shown("1"), "x"), product("-", Shown("2"), Shown("-3")), product(Shown("a + b"), "x"))
+    x -2 \cdot (-3) (a + b) x
+    """
+    exact, sign = relation(*factors) == "=", ""
+    if factors[0] == "-":
+        sign, factors = "-", factors[1:]
+    elif factors[0].startswith("-") and not _is_sum(factors[0]):
+        sign, factors = "-", (Shown(factors[0][1:].strip()), *factors[1:])
+    if len(factors) > 1 and factors[0] == "1" and not isinstance(factors[1], Shown):
+        factors = factors[1:]
+    latex = ""
+    for factor in factors:
+        if latex:
+            latex += r" \cdot " if isinstance(factor, Shown) else " "
+        alone = len(factors) == 1 and not sign
+        latex += bracketed(factor) if not alone and (factor.startswith("-") or _is_sum(factor)) else factor
+    return Shown(sign + latex, exact)
+
+
+def added(terms: Iterable[str]) -> Shown:
+    """Terms added up; 0 if there are none."""
+    terms = list(terms)
+    signed = [f"- {term[1:].strip()}" if term.startswith("-") else f"+ {term}" for term in terms[1:]]
+    return Shown(" ".join(terms[:1] + signed) or "0", relation(*terms) == "=")
+
+
+def quotient(top: str, bottom: str) -> Shown:
+    """A built-up fraction, unless it would be over 1."""
+    exact = relation(top, bottom) == "="
+    return Shown(top, exact) if bottom == "1" else Shown(rf"\frac{{{top}}}{{{bottom}}}", exact)
+
+
+def equal(*stages: str) -> Shown:
+    r"""Stages of a calculation joined by = or, beside a rounded one, by ≈. A stage that repeats is dropped.
+
+    >>> print(equal("x", Shown("1 + 2"), Shown("3"), Shown("3")), equal("y", Shown("0.33", exact=False)))
+    x = 1 + 2 = 3 y \approx 0.33
+    """
+    kept = [
+        stage
+        for stage, following in zip(stages, (*stages[1:], ""), strict=True)
+        if not (following == stage or following.startswith((stage + " =", stage + r" \approx")))
+    ]
+    steps = [f" {relation(before, after)} {after}" for before, after in zip(kept, kept[1:], strict=False)]
+    return Shown(kept[0] + "".join(steps), relation(*kept[:-1]) == "=")
+
+
+def _unstacked(piece: str) -> str:
+    """A term that is wider than a line, with its fraction bar and tall brackets made breakable."""
+    if (start := piece.find(r"\frac{")) >= 0:
+        groups, depth, end = [""], 0, start + 5
+        for token in _TOKEN.findall(piece[end:]):
+            depth += (token == "{") - (token == "}")
+            groups[-1], end = groups[-1] + token, end + len(token)
+            if not depth and len(groups) == 2:
+                break
+            groups += [""] * (not depth)
+        if width(piece[start:end]) > LINE / 2:
+            piece = f"{piece[:start]}({groups[0][1:-1]}) / ({groups[1][1:-1]}){piece[end:]}"
+    return piece.replace(r"\left(", "(").replace(r"\right)", ")")
+
+
+def _cut(latex: str, room: float) -> list[str]:
+    """Pieces that each fit, if that can be: cut at relations, then at signs, then inside brackets."""
+    pieces = []
+    for stage in _pieces(latex, _RELATIONS):
+        for term in [stage] if width(stage) <= room / 2 else _pieces(stage, "+-"):
+            if width(term) <= room:
+                pieces.append(term)
+                continue
+            parts = _pieces(_unstacked(term), ("+", "-", "/", r"\cdot", r"\ "), deepest=9)
+            pieces.append(parts[0])
+            for part in parts[1:]:  # never inside braces, tall brackets or a matrix
+                last = pieces[-1]
+                if any(
+                    last.count(a) != last.count(b)
+                    for a, b in zip(_OPENING, _CLOSING, strict=True)
+                    if a != "("
+                ):
+                    pieces[-1] += " " + part
+                else:
+                    pieces.append(part)
+    return pieces
+
+
+def _rows(right: str, room: float) -> list[str]:
+    if width(right) <= room:
+        return [right]
+    rows, used = [""], 0.0
+    for piece in _cut(right, room - 3):
+        size = width(piece)
+        if rows[-1] and used + size > room:
+            rows.append("" if piece.startswith(_RELATIONS) else r"\quad {}")
+            used = 3.0
+        rows[-1], used = f"{rows[-1]} {piece}".strip(), used + size
+    return rows
+
+
+def aligned(lines: Sequence[str]) -> tuple[list[str], bool]:
+    """Formulas lined up at their first relations, in blocks that fit a page; and whether one was cut short."""
+    if len(lines) == 1 and width(lines[0]) <= LINE:
+        return [lines[0]], False
+    sides = [(parts[0], " ".join(parts[1:])) for parts in (_pieces(line, _RELATIONS) for line in lines)]
+    margin = max(width(left) for left, _ in sides)
+    if margin > LINE / 3:
+        sides, margin = [("", line) for line in lines], 0
+    blocks: list[list[str]] = [[]]
+    cut = False
+    for left, right in sides:
+        rows = _rows(right, LINE - margin)
+        if len(rows) > MOST_ROWS:
+            rows, cut = [*rows[:2], r"\quad \dots"], True
+        if len(blocks[-1]) + len(rows) > 12:
+            blocks.append([])
+        blocks[-1] += [f"{left} &{rows[0]}".strip(), *(f"&{row}" for row in rows[1:])]
+    return ["\\begin{aligned}\n" + " \\\\\n".join(block) + "\n\\end{aligned}" for block in blocks], cut
