@@ -25,14 +25,14 @@ def birth_death(model: Any, *, lang: str = "en") -> Solution:
         if len(far := np.flatnonzero(abs(sources - targets) > 1)):
             source, target = map(quoted, model._labels.pick([sources[far[0]], targets[far[0]]]))
             raise MarkovError(
-                f"the arrow from {source} to {target} skips a state, so this is not a birth and death process. "
-                "Use ml.explain.stationary."
+                f"the arrow from {source} to {target} skips a state, "
+                "so this is not a birth and death process. Use ml.explain.stationary."
             )
         model = BirthDeath(model._weights.diagonal(1), model._weights.diagonal(-1), model.states)
     if len(zeros := np.flatnonzero(model._deaths == 0)):
         raise MarkovError(
-            f"the death rate of {quoted(model.states[zeros[0] + 1])} is 0, and the product formula divides by it. "
-            "Use ml.explain.stationary."
+            f"the death rate of {quoted(model.states[zeros[0] + 1])} is 0, "
+            "and the product formula divides by it. Use ml.explain.stationary."
         )
     return products(Page(lang, model))
 
@@ -53,16 +53,16 @@ def products(page: Page) -> Solution:
         page.step(
             _("Balance between neighbours"),
             _(
-                "The states stand in a row, so in the steady state the flow from each state to the next, its birth "
-                "rate times its probability, equals the flow back:"
+                "The states stand in a row, so in the steady state the flow from each state to the next, "
+                "its birth rate times its probability, equals the flow back:"
             ),
         )
         page.lines(*(equal(product(up[k], p[k]), product(down[k], p[k + 1])) for k in range(count - 1)))
         page.step(
             _("Products"),
             _(
-                "So each probability is ${first}$ times the product of the birth rates on the way to its state, "
-                "divided by the product of the death rates on the way back:",
+                "So each probability is ${first}$ times the product of the birth rates on the way to its "
+                "state, divided by the product of the death rates on the way back:",
                 first=p[0],
             ),
         )
@@ -76,12 +76,13 @@ def products(page: Page) -> Solution:
         lines.append(equal(p[k], product(factor, p[0]), product(ratios[k], p[0])))
     page.lines(*lines)
     page.step(_("Normalisation"), _("The probabilities add up to 1:"))
-    page.lines(equal(product(added(ratios + more), p[0]), "1"))
+    gathered = [product(page.n(tidy(1 / values[0])), p[0])] if page.small else []
+    page.lines(equal(product(added(ratios + more), p[0]), *gathered, "1"))
     if page.small:
         page.say(_("Hence"))
         first = page.n(values[0])
         page.lines(
-            equal(p[0], quotient("1", page.n(tidy(1 / values[0]))), page.result(values[0])),
+            equal(p[0], page.result(values[0])),
             *(equal(p[k], product(ratios[k], first), page.result(values[k])) for k in range(1, count)),
         )
     page.answer()

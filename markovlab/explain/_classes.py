@@ -60,7 +60,8 @@ def _describe(page: Page, links: np.ndarray, members: list[int], closed: bool, p
     elif period:
         sentences.append(
             _(
-                "A return to {state} can take {lengths}, … steps; the greatest common divisor, {period}, is the period.",
+                "A return to {state} can take {lengths}, … steps; the greatest common divisor, {period}, is "
+                "the period.",
                 state=page.name(first),
                 lengths=", ".join(map(str, _return_lengths(links, first, period))),
                 period=period,
@@ -76,8 +77,8 @@ def _conclusion(page: Page) -> str:
     closed = model._closed
     if len(closed) > 1:
         return _(
-            "There are several closed classes ({count}), so the long run depends on the start, and each closed "
-            "class has a stationary distribution of its own.",
+            "There are several closed classes ({count}), so the long run depends on the start, and each "
+            "closed class has a stationary distribution of its own.",
             count=page.count(len(closed)),
         )
     if len(model._transient):
@@ -89,8 +90,8 @@ def _conclusion(page: Page) -> str:
             first
             + " "
             + _(
-                "The stationary distribution is unique, but with period {period} the distribution may keep cycling "
-                "instead of tending to it.",
+                "The stationary distribution is unique, but with period {period} the distribution may keep "
+                "cycling instead of tending to it.",
                 period=period,
             )
         )
@@ -158,7 +159,8 @@ def _check(page: Page) -> None:
         _("Within a closed class, each row of the generator must add up to 0, as no rate leads outside:")
         if model.kind == "continuous"
         else _(
-            "Within a closed class, each row of the matrix must add up to 1, as no probability is left for the outside:"
+            "Within a closed class, each row of the matrix must add up to 1, as no probability is left for "
+            "the outside:"
         )
     )
     full = dense(model._full_matrix())
@@ -166,7 +168,7 @@ def _check(page: Page) -> None:
     page.lines(
         *(
             equal(
-                added(page.sub(letter, i, j) for j in members if full[i, j] != 0 or i == j),
+                added(page.sub(letter, i, j) for j in members if full[i, j] != 0 or len(members) == 1),
                 page.summed(full[i, members]),
             )
             for members in model._closed

@@ -40,15 +40,17 @@ def distribution(model: Any, at: Any, start: Any, *, lang: str = "en") -> Soluti
     if changing:
         page.say(
             _(
-                "Each step has its own matrix, and they are used in order: $p(k) = p(k-1) P^{(k)}$. By the law of "
-                "total probability, a state's new probability is the old row times that state's column:"
+                "Each step has its own matrix, and they are used in order: $p(k) = p(k-1) P^{(k)}$. By the "
+                "law of total probability, a state's new probability is the old row times that state's "
+                "column:"
             )
         )
     else:
         page.say(
             _(
-                "Each step multiplies the row of probabilities by the transition matrix: $p(k) = p(k-1) P$. By the "
-                "law of total probability, a state's new probability is the old row times that state's column:"
+                "Each step multiplies the row of probabilities by the transition matrix: $p(k) = p(k-1) P$. "
+                "By the law of total probability, a state's new probability is the old row times that "
+                "state's column:"
             )
         )
     page.lines(r"p_j(k) = \sum_i p_i(k-1) \, p_{ij}" + "^{(k)}" * changing)
@@ -73,7 +75,7 @@ def _step_by_step(page: Page, last: int, start: Any) -> pd.Series:
     if changing:
         page.say(_("The start is"))
     else:
-        page.say(_("The matrix, with a row for the state that is left, and the start are"))
+        page.say(_("The transition matrix (rows are “from” states) and the start are"))
         page.matrix("P", model.matrix)
     page.lines(equal("p(0)", page.row(rows.loc[0])))
     for k in written:
@@ -84,7 +86,7 @@ def _step_by_step(page: Page, last: int, start: Any) -> pd.Series:
             ]
             page.columns("$k$", list(map(str, between)), columns)
         matrix = dense((model.at(k) if changing else model)._full_matrix())
-        page.say(f"**{_('Step {number}', number=page.count(k))}.**")
+        page.heading(_("Step {number}", number=page.count(k)))
         if changing:
             page.matrix(f"P^{{({k})}}", matrix)
         before, after = page.numbers(rows.loc[k - 1]), page.numbers(rows.loc[k])
@@ -114,13 +116,14 @@ def _renewal(page: Page, at: Any, start: Any) -> Solution:
     _, answer = page.translate, page.model.distribution(at, start)
     page.say(
         _(
-            "Let $\\Phi_{ij}(t)$ be the probability of being in state $j$ a time $t$ after entering $i$, and $Q_{ik}(t)$ "
-            "that of jumping from $i$ to $k$ within that time. Either no jump has happened yet, or the process "
-            "started afresh at its first jump. This gives the Markov renewal equations:"
+            "Let $\\Phi_{ij}(t)$ be the probability of being in state $j$ a time $t$ after entering $i$, "
+            "and $Q_{ik}(t)$ that of jumping from $i$ to $k$ within that time. Either no jump has happened "
+            "yet, or the process started afresh at its first jump. This gives the Markov renewal equations:"
         )
     )
     page.lines(
-        r"\Phi_{ij}(t) = \delta_{ij} \left(1 - \sum_k Q_{ik}(t)\right) + \sum_k \int_0^t \Phi_{kj}(t - u) \, dQ_{ik}(u)"
+        r"\Phi_{ij}(t) = \delta_{ij} \left(1 - \sum_k Q_{ik}(t)\right) "
+        r"+ \sum_k \int_0^t \Phi_{kj}(t - u) \, dQ_{ik}(u)"
     )
     page.say(_("They are solved numerically, and weighed by the start:"))
     page.lines(r"p_j(t) = \sum_i p_i(0) \, \Phi_{ij}(t)")

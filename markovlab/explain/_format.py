@@ -97,9 +97,10 @@ def _formula(x: Any, lang: str, digits: int) -> Shown:
     floats = x.atoms(sympy.Float)
     usual = re.compile(r"\\?[^\W_]+(_[^\W_]+|_\{[^\W_]+\})?")
     names = {symbol: math_text(symbol) for symbol in x.free_symbols if not usual.fullmatch(str(symbol))}
+    exact = all(_digits(float(f), digits)[2] for f in floats)
     x = x.xreplace({f: sympy.Float(str(_rounded(float(f), digits)), digits + 2) for f in floats})
     latex = re.sub(r"(?<=[0-9])\.0\b", "", sympy.latex(x, symbol_names=names))
-    return Shown(_commas(latex, lang), not floats)
+    return Shown(_commas(latex, lang), exact)
 
 
 def number(x: Any, lang: str = "en", digits: int = DIGITS) -> Shown:
@@ -218,14 +219,18 @@ def _cells(values: Iterable[Any], lang: str, typed: bool) -> list[str]:
     return [x if isinstance(x, str) else next(shown) for x in values]
 
 
-def matrix(rows: Any, lang: str = "en", *, typed: bool = True, brackets: str = "pmatrix") -> Shown:
+def matrix(rows: Any, lang: str = "en", *, typed: bool = True, determinant: bool = False) -> Shown:
     """A matrix in LaTeX. An entry that is text is taken to be LaTeX already."""
     rows = [list(row) for row in (rows.to_numpy() if hasattr(rows, "to_numpy") else rows)]
     cells = _cells((x for row in rows for x in row), lang, typed)
     # Fractions in neighbouring rows would touch, so a matrix has them with a slash.
     remaining = (re.sub(r"^(-?)\\frac\{([0-9]+)\}\{([0-9]+)\}$", r"\1\2/\3", cell) for cell in cells)
     body = r" \\ ".join(" & ".join(next(remaining) for _ in row) for row in rows)
-    return Shown(rf"\begin{{{brackets}}} {body} \end{{{brackets}}}", relation(*cells) == "=")
+    # Not vmatrix: pandoc turns that into typst that does not compile.
+    form = (
+        r"\left|\begin{matrix} %s \end{matrix}\right|" if determinant else r"\begin{pmatrix} %s \end{pmatrix}"
+    )
+    return Shown(form % body, relation(*cells) == "=")
 
 
 def separator(lang: str) -> str:

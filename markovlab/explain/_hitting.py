@@ -91,11 +91,11 @@ def hitting_probabilities(model: Any, targets: Any, *, lang: str = "en") -> Solu
             "Let $h_i$ be the probability of ever reaching {targets} from state $i$. On a target, $h_i = 1$.",
             targets=page.group(np.flatnonzero(goal)),
         ),
-        _("No path leads to a target from {states}, so there $h_i = 0$.", states=page.names(never))
+        _("No path leads to a target from {states}, so there $h_i = 0$.", states=page.group(never))
         * bool(len(never)),
         _(
             "From {states}, a target stays within reach wherever the process goes, so there $h_i = 1$ too.",
-            states=page.names(np.flatnonzero(sure)),
+            states=page.group(np.flatnonzero(sure)),
         )
         * bool(sure.any()),
     )
@@ -128,15 +128,16 @@ def hitting_times(model: Any, targets: Any, *, lang: str = "en") -> Solution:
         if model.kind == "discrete"
         else _("Let $T_i$ be the mean time from state $i$ until {targets} is reached.", targets=names),
         _("On a target, $T_i = 0$."),
-        _("From {states} the process may never get there, so $T_i = \\infty$.", states=page.names(doubtful))
+        _("From {states} the process may never get there, so $T_i = \\infty$.", states=page.group(doubtful))
         * bool(len(doubtful)),
     )
     if len(unknown):
         reasons = {
             "discrete": _("From any other state the process takes one step, and then starts afresh:"),
             "continuous": _(
-                "In any other state the process spends $1/\\lambda_i$ on average, jumps to $j$ with probability "
-                "$\\lambda_{ij}/\\lambda_i$, and starts afresh. Multiplied by $\\lambda_i$, this reads"
+                "In any other state the process spends $1/\\lambda_i$ on average, jumps to $j$ with "
+                "probability $\\lambda_{ij}/\\lambda_i$, and starts afresh. Multiplied by $\\lambda_i$, "
+                "this reads"
             ),
             "semi-markov": _(
                 "In any other state the process spends $m_i$ on average, jumps, and starts afresh:"
@@ -154,8 +155,8 @@ def hitting_times(model: Any, targets: Any, *, lang: str = "en") -> Solution:
     return page.done(_("Mean hitting times"))
 
 
-def _classes(page: Page, most: int) -> str:
-    named = [f"$C_{{{c}}}$ = {page.group(members)}" for c, members in enumerate(page.model._closed[:most], 1)]
+def closed_classes(page: Page, most: int) -> str:
+    named = [page.named(f"C_{{{c}}}", members) for c, members in enumerate(page.model._closed[:most], 1)]
     return "; ".join(named + ["…"] * (len(page.model._closed) > most))
 
 
@@ -174,23 +175,28 @@ def absorb(page: Page) -> np.ndarray:
     page.step(
         _("Blocks of the matrix"),
         _(
-            "The transient states are $T$ = {states}, and the closed classes are {classes}.",
-            states=page.group(transient),
-            classes=_classes(page, len(model._closed)),
+            "The transient states are {states}, and the closed classes are {classes}.",
+            states=page.named("T", transient),
+            classes=closed_classes(page, len(model._closed)),
         ),
         _(
-            "Take the block of the matrix within $T$, and the matrix $R$ of transitions from $T$ into each class:"
+            "Take the block of the matrix within $T$, and the matrix $R$ of transitions from $T$ into each "
+            "class:"
         ),
     )
     page.matrix("Q_{TT}" if continuous else "P_{TT}", inner, transient)
     if width(page.grid(exits)) < LINE - 6:
         page.lines(equal("R", page.grid(exits)))
+    else:
+        columns = [(f"$C_{{{c}}}$", column) for c, column in enumerate(exits.T, 1)]
+        page.columns("$R$", list(map(page.cell, transient)), columns)
     page.step(
         _("Fundamental matrix"),
         _("Entry $(i, j)$ of $N = (-Q_{TT})^{-1}$ is the mean time spent in state $j$, starting from $i$.")
         if continuous
         else _(
-            "Entry $(i, j)$ of $N = (I - P_{TT})^{-1}$ is the mean number of steps made from state $j$, starting from $i$."
+            "Entry $(i, j)$ of $N = (I - P_{TT})^{-1}$ is the mean number of steps made from state $j$, "
+            "starting from $i$."
         ),
     )
     leaving = -inner
@@ -217,7 +223,7 @@ def absorb(page: Page) -> np.ndarray:
 
 
 def absorption(model: Any, *, lang: str = "en") -> Solution:
-    """From each transient state, the probability of ending in each closed class, and the mean time it takes."""
+    """From each transient state, the probability of ending in each closed class, and how long it takes."""
     page = Page(lang, worked(model))
     _, model = page.translate, page.model
     transient, table = model._transient, model.absorption().to_numpy()
@@ -226,7 +232,7 @@ def absorption(model: Any, *, lang: str = "en") -> Solution:
             _("Every state lies in a closed class, so the process stays in the class where it starts.")
         )
         page.check(
-            _("The closed classes hold all the states: {classes}.", classes=_classes(page, MOST_LISTED))
+            _("The closed classes hold all the states: {classes}.", classes=closed_classes(page, MOST_LISTED))
         )
         return page.done(_("Absorption"))
     times = tidy(model._eliminate(transient).solve(model._clock[transient]))
@@ -252,9 +258,10 @@ def absorption(model: Any, *, lang: str = "en") -> Solution:
     else:
         page.too_large()
         page.say(
-            _("The closed classes are {classes}.", classes=_classes(page, 4)),
+            _("The closed classes are {classes}.", classes=closed_classes(page, 4)),
             _(
-                "The probabilities of ending in a class, and the mean times to absorption, solve the first-step equations:"
+                "The probabilities of ending in a class, and the mean times to absorption, solve the "
+                "first-step equations:"
             ),
         )
         _rule(page, "b", timed=False)

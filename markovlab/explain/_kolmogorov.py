@@ -35,9 +35,9 @@ def kolmogorov(model: Any, start: Any = None, at: Any = None, *, lang: str = "en
     page.step(
         _("Equations from the graph"),
         _(
-            "A state's probability changes at the rate of inflow minus outflow. Each arrow of the graph gives a "
-            "term: its rate times the probability of the state it starts from, with a minus if the arrow leaves "
-            "the state and a plus if it enters."
+            "A state's probability changes at the rate of inflow minus outflow. Each arrow of the graph "
+            "gives a term: its rate times the probability of the state it starts from, with a minus if the "
+            "arrow leaves the state and a plus if it enters."
         ),
     )
     rates: Rates = {}
@@ -51,8 +51,9 @@ def kolmogorov(model: Any, start: Any = None, at: Any = None, *, lang: str = "en
             page.step(
                 _("Equations from the matrix"),
                 _(
-                    "Put on the diagonal of the matrix of rates minus the sum of the rest of the row. Each column "
-                    "of this generator $Q$ holds the coefficients of one equation, so the system is $p'(t) = p(t) Q$:"
+                    "Put on the diagonal of the matrix of rates minus the sum of the rest of the row. Each "
+                    "column of this generator $Q$ holds the coefficients of one equation, so the system is "
+                    "$p'(t) = p(t) Q$:"
                 ),
             )
             page.matrix("Q", model.matrix)
@@ -129,7 +130,8 @@ def _check_terms(page: Page, rates: Rates) -> None:
     _, model = page.translate, page.model
     page.check(
         _(
-            "Each flow leaves one state and enters another, so the right-hand sides must cancel when they are added:"
+            "Each flow leaves one state and enters another, so the right-hand sides must cancel when they "
+            "are added:"
         )
     )
     if not page.small:
@@ -191,7 +193,8 @@ def _integrate(page: Page, start: Any, at: Any) -> None:
     page.step(
         _("Numerical solution"),
         _(
-            "With coefficients that vary, the system is integrated numerically, in short steps from the start."
+            "With coefficients that vary, the system is integrated numerically, in short steps from the "
+            "start."
         ),
     )
     if page.small and end:

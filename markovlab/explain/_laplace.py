@@ -86,12 +86,15 @@ class _Writer:
         shifted = added([self.s, self.n(-mode.rate)]) if mode.rate != 0 else Shown(self.s)
         base = bracketed(shifted) if mode.rate != 0 else shifted
         if mode.wave:
-            top = shifted if mode.wave == "cos" else self.n(mode.frequency)
-            bottom = added([f"{base}^{{2}}", self.n(mode.frequency**2)])
+            bottom = added([Shown(f"{base}^{{2}}", base.exact), self.n(mode.frequency**2)])
         else:
-            top = self.n(sympy.factorial(mode.power))
-            bottom = Shown(f"{base}^{{{mode.power + 1}}}") if mode.power else shifted
-        return product(self.n(weight), quotient(top, bottom))
+            bottom = Shown(f"{base}^{{{mode.power + 1}}}", base.exact) if mode.power else shifted
+        if mode.wave == "cos":
+            return product(self.n(weight), quotient(shifted, bottom))
+        top = self.n(weight * (mode.frequency if mode.wave else sympy.factorial(mode.power)))
+        if r"\frac" in top or " + " in top or " - " in top:
+            return product(top, quotient("1", bottom))
+        return product(*["-"] * top.startswith("-"), quotient(Shown(top.lstrip("-"), top.exact), bottom))
 
     def polynomial(self, coefficients: list[Any]) -> Shown:
         terms = []
@@ -144,7 +147,8 @@ def solve(page: Page, start: Any, at: Any, answer: Any) -> bool:
     except MarkovError:  # the start was accepted above, so it is the symbols that stand in the way
         page.say(
             _(
-                "The eigenvalues solve an equation of degree three or more, so with symbols they have no usable form."
+                "The eigenvalues solve an equation of degree three or more, so with symbols they have no "
+                "usable form."
             )
         )
         return False
@@ -159,12 +163,12 @@ def solve(page: Page, start: Any, at: Any, answer: Any) -> bool:
     page.step(_("Back to functions of time"), _("Each partial fraction is the image of a known function:"))
     pairs = [r"\frac{1}{s - a} \to e^{at}"]
     if any(mode.power for mode in modes):
-        pairs.append(r"\frac{k!}{(s - a)^{k+1}} \to t^k e^{at}")
+        pairs.append(r"\frac{1}{(s - a)^{k+1}} \to \frac{t^k e^{at}}{k!}")
     page.lines(r", \qquad ".join(pairs))
     if any(mode.wave for mode in modes):
         page.lines(
             r"\frac{s - a}{(s - a)^2 + \omega^2} \to e^{at} \cos \omega t, \qquad "
-            r"\frac{\omega}{(s - a)^2 + \omega^2} \to e^{at} \sin \omega t"
+            r"\frac{1}{(s - a)^2 + \omega^2} \to \frac{e^{at} \sin \omega t}{\omega}"
         )
     names = [f"{page.sub('p', i)}({writer.t})" for i in range(len(forms))]
     page.answer() if answer is None else page.say(_("Hence"))
@@ -202,8 +206,8 @@ def _transform(
     page.step(
         _("Laplace transform"),
         _(
-            "Let $P_i({s})$ be the image of $p_i({t})$. The derivative's image is ${s} P_i({s}) - p_i(0)$, so the "
-            "system becomes algebraic:",
+            "Let $P_i({s})$ be the image of $p_i({t})$. The derivative's image is ${s} P_i({s}) - p_i(0)$, "
+            "so the system becomes algebraic:",
             s=writer.s,
             t=writer.t,
         ),

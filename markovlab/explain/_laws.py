@@ -32,8 +32,9 @@ def describe_jumps(page: Page, states: Any) -> None:
     if model.racing:
         page.say(
             _(
-                "In each state the clocks race, and the first to ring decides the jump. With $F_{ij}$ the distribution "
-                "function of the clock that leads from $i$ to $j$, the jump probabilities and mean holding times are"
+                "In each state the clocks race, and the first to ring decides the jump. With $F_{ij}$ the "
+                "distribution function of the clock that leads from $i$ to $j$, the jump probabilities and "
+                "mean holding times are"
             )
         )
         page.lines(
@@ -43,8 +44,8 @@ def describe_jumps(page: Page, states: Any) -> None:
     else:
         page.say(
             _(
-                "The jump probabilities $P_{ij}$ are given. A state's mean holding time $m_i$ is the average of the "
-                "means of its laws, weighted by these probabilities."
+                "The jump probabilities $P_{ij}$ are given. A state's mean holding time $m_i$ is the "
+                "average of the means of its laws, weighted by these probabilities."
             )
         )
     if sum(len(model._laws[i]) for i in states) > _MOST_ARROWS:

@@ -11,10 +11,11 @@ MOST_ROWS = 10  # for one formula
 _TOKEN = re.compile(
     r"\\text\{[^{}]*\}|\\(?:left|right)(?![a-z])\\?.|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|."
 )
+_FRACTION = re.compile(r"-? ?\\frac(\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}){2}")
 _RELATIONS = ("=", r"\approx")
 _OPENING, _CLOSING = ("{", "(", r"\left", r"\begin"), ("}", ")", r"\right", r"\end")
 _WIDTHS = {
-    **dict.fromkeys(("+", "-", "=", r"\approx", r"\to", r"\in", r"\times", r"\quad"), 2.6),
+    **dict.fromkeys(("+", "-", "=", r"\approx", r"\to", r"\in", r"\times", r"\div", r"\quad"), 2.6),
     **dict.fromkeys((r"\sum", r"\dots", r"\cos", r"\sin", r"\det", r"\int", r"\max"), 3.2),
     **dict.fromkeys(("(", ")", ",", ";", ".", r"\ ", r"\,"), 0.7),
     **dict.fromkeys((" ", r"\hat"), 0),
@@ -94,7 +95,8 @@ def product(*factors: str) -> Shown:
         if latex:
             latex += r" \cdot " if isinstance(factor, Shown) else " "
         alone = len(factors) == 1 and not sign
-        latex += bracketed(factor) if not alone and (factor.startswith("-") or _is_sum(factor)) else factor
+        loose = factor.startswith("-") or _is_sum(factor) or r"\div" in factor
+        latex += bracketed(factor) if loose and not alone else factor
     return Shown(sign + latex, exact)
 
 
@@ -106,8 +108,13 @@ def added(terms: Iterable[str]) -> Shown:
 
 
 def quotient(top: str, bottom: str) -> Shown:
-    """A built-up fraction, unless it would be over 1."""
+    """A built-up fraction, unless it would be over 1 or its parts are fractions themselves."""
     exact = relation(top, bottom) == "="
+    if bottom != "1" and (_FRACTION.fullmatch(top) or _FRACTION.fullmatch(bottom)):
+        # Three storeys are hard to read, and pandoc gives typst 1 over 2/3 as 1/2 over 3.
+        alone = _FRACTION.fullmatch(bottom) or not re.search(r"[-+ ]", bottom)
+        over = bracketed(bottom) if bottom.startswith("-") or not alone else bottom
+        return Shown(rf"{bracketed(top) if _is_sum(top) else top} \div {over}", exact)
     return Shown(top, exact) if bottom == "1" else Shown(rf"\frac{{{top}}}{{{bottom}}}", exact)
 
 
@@ -145,7 +152,7 @@ def _cut(latex: str, room: float) -> list[str]:
     """Pieces that each fit, if that can be: cut at relations, then at signs, then inside brackets."""
     pieces = []
     for stage in _pieces(latex, _RELATIONS):
-        for term in [stage] if width(stage) <= room / 2 else _pieces(stage, "+-"):
+        for term in [stage] if width(stage) <= room else _pieces(stage, "+-"):
             if width(term) <= room:
                 pieces.append(term)
                 continue
@@ -178,12 +185,12 @@ def _rows(right: str, room: float) -> list[str]:
 
 
 def aligned(lines: Sequence[str]) -> tuple[list[str], bool]:
-    """Formulas lined up at their first relations, in blocks that fit a page; and whether one was cut short."""
+    """Formulas lined up at their first relations, in blocks that fit a page; and whether one was cut."""
     if len(lines) == 1 and width(lines[0]) <= LINE:
         return [lines[0]], False
     sides = [(parts[0], " ".join(parts[1:])) for parts in (_pieces(line, _RELATIONS) for line in lines)]
     margin = max(width(left) for left, _ in sides)
-    if margin > LINE / 3:
+    if margin > LINE / 3 and margin + max(width(right) for _, right in sides) > LINE:
         sides, margin = [("", line) for line in lines], 0
     blocks: list[list[str]] = [[]]
     cut = False

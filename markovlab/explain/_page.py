@@ -105,6 +105,10 @@ class Page:
         """A set of states."""
         return "{" + self.names(positions) + "}"
 
+    def named(self, symbol: str, positions: Any) -> str:
+        """A set of states with the letter that stands for it."""
+        return f"${symbol}$\xa0=\xa0{self.group(positions)}"
+
     def count(self, number: int) -> str:
         return (
             f"{number:,}".replace(",", "," if self.lang == "en" else "\xa0") if number > 9999 else str(number)
@@ -118,8 +122,8 @@ class Page:
         if not isinstance(self.model, JumpModel) or not self.small or self.model.arithmetic != "exact":
             return []
         data = set(dense(self.model._weights).flat)
-        decimals = any(x.denominator > 1 for x in data) and not any(r"\frac" in x for x in together(data))
-        return [] if decimals else [Fraction(1, 3)]
+        fractions = all(x.denominator == 1 for x in data) or any(r"\frac" in x for x in together(data))
+        return [Fraction(1, 3)] * fractions
 
     def numbers(self, values: Iterable[Any]) -> list[Shown]:
         """Numbers that belong together, in one style."""
@@ -131,15 +135,17 @@ class Page:
         return self.numbers([x])[0]
 
     def result(self, x: Any) -> Shown:
-        return value(x, self.lang)
+        """A number that is asked for: a fraction has its decimal beside it."""
+        shown = self.n(x)
+        return value(x, self.lang) if r"\frac" in shown or is_symbolic(x) else shown
 
     def row(self, values: Iterable[Any]) -> Shown:
         return vector(self.numbers(values), self.lang)
 
-    def grid(self, rows: Any, brackets: str = "pmatrix") -> Shown:
+    def grid(self, rows: Any, determinant: bool = False) -> Shown:
         rows = np.asarray(rows, dtype=object)
         cells = iter(self.numbers(rows.flat))
-        return matrix([[next(cells) for _ in row] for row in rows], self.lang, brackets=brackets)
+        return matrix([[next(cells) for _ in row] for row in rows], self.lang, determinant=determinant)
 
     def combination(self, weights: Iterable[Any], items: Iterable[str]) -> Shown:
         """A sum of numbers times letters or shown numbers, without the terms that are zero."""
@@ -157,33 +163,41 @@ class Page:
     # Paragraphs
 
     def say(self, *sentences: str) -> None:
-        self._parts.append(" ".join(filter(None, sentences)))
+        paragraph = " ".join(filter(None, sentences))
+        if self._parts and self._parts[-1].endswith(".**") and not paragraph.startswith(("*", "-")):
+            paragraph = f"{self._parts.pop()} {paragraph}".strip()  # a title runs in with its first words
+        self._parts.append(paragraph)
+
+    def heading(self, title: str, *sentences: str) -> None:
+        self.say(f"**{title}.**", *sentences)
 
     def step(self, title: str, *sentences: str) -> None:
         self._steps += 1
-        self.say(f"**{self._steps}. {title}.**", *sentences)
+        self.heading(f"{self._steps}. {title}", *sentences)
 
     def answer(self, *sentences: str) -> None:
         _ = self.translate
-        self.say(f"**{_('Answer')}.**", *sentences)
+        self.heading(_("Answer"), *sentences)
 
     def check(self, *sentences: str) -> None:
         _ = self.translate
         if self._rounded:
             self.say(_("Numbers are shown rounded; the calculation keeps all their digits."))
-        self.say(f"**{_('Check')}.**", *sentences)
+        self.heading(_("Check"), *sentences)
 
     def shorten(self, *sentences: str) -> None:
         _ = self.translate
         self._shortened = True
-        self.say(f"*{_('Shortened solution')}.*", *sentences)
+        self.say("*" + _("Shortened solution") + ".*", *sentences)
 
     def too_large(self, size: int | None = None) -> None:
         _, size = self.translate, size or self.model._labels.size
         self.shorten(
             _.ngettext(
-                "With {count} state, the steps are too many to write out; here are the method and the result.",
-                "With {count} states, the steps are too many to write out; here are the method and the result.",
+                "With {count} state, the steps are too many to write out; here are the method and the "
+                "result.",
+                "With {count} states, the steps are too many to write out; here are the method and the "
+                "result.",
                 size,
                 count=self.count(size),
             )
@@ -194,7 +208,9 @@ class Page:
         _ = self.translate
         self._rounded |= relation(*lines) != "="
         blocks, cut = aligned(lines) if lines else ([], False)
-        self._parts += map(display, blocks)
+        self._parts += (
+            display(block.replace(r"\div", ":") if self.lang == "ru" else block) for block in blocks
+        )
         if cut and not self._shortened:
             self.shorten(_("A formula that would fill the page is cut off at the dots."))
 

@@ -1,6 +1,7 @@
 """The probability of a number of events of a Poisson flow."""
 
 import math
+import re
 from typing import Any
 
 from markovlab.engine._errors import MarkovError
@@ -24,7 +25,7 @@ def poisson(
     at_most: Any = None,
     lang: str = "en",
 ) -> Solution:
-    """The probability of exactly ``m`` events in a window; or of a ``range`` of counts; or of a bounded count."""
+    """The probability of exactly ``m`` events in a window, of a ``range`` of counts, or of bounded ones."""
     if not isinstance(flow, PoissonFlow):
         raise MarkovError(f"the flow is {flow!r:.40}. Give ml.PoissonFlow(rate).")
     if length is None:
@@ -64,7 +65,7 @@ class _Window:
     """The calculation for one window, which begins with its mean."""
 
     def __init__(self, page: Page, flow: PoissonFlow, length: Any, begin: Any) -> None:
-        self.page, self.flow, self.length, self.begin = page, flow, length, begin
+        self.page, self.flow = page, flow
         _, mean = page.translate, flow.mean(length, begin)
         span, first = (x if is_symbolic(x) else rational(x) for x in (length, begin))
         if flow._varies:
@@ -97,24 +98,16 @@ class _Window:
             same = all(math.isclose(formula.subs(t, x), self.flow.rate(x), rel_tol=1e-9) for x in times)
         except Exception:  # noqa: BLE001 - the function was written for floats, and may fail on a symbol in any way
             return []
-        return [f"{limits} {product(self.page.n(formula), chr(92) + ', dt')}"] if same else []
+        integrand = product(self.page.n(formula), r"\, dt")
+        return [Shown(f"{limits} {integrand}", integrand.exact)] if same else []
 
     def probability(self, m: Any) -> Any:
-        return (
-            self.flow.probability(m, self.length, self.begin)
-            if not self.flow._varies
-            else PoissonFlow(self.mean).probability(m, 1)
-        )
+        return PoissonFlow(self.mean).probability(m, 1)  # the mean is all that matters, and is found once
 
     def formula(self, m: Any) -> Shown:
         count = self.page.n(m)
         base = (
-            self.a
-            if self.a.replace(".", "").isalnum()
-            or self.a.startswith(r"\text")
-            and self.a.endswith("}")
-            and "^" not in self.a
-            else bracketed(self.a)
+            self.a if re.fullmatch(r"[0-9.]+|\\?[A-Za-z]+|\\text\{[0-9,]+\}", self.a) else bracketed(self.a)
         )
         factorial = f"{count if count.isalnum() else bracketed(count)}!"
         return Shown(
@@ -163,7 +156,7 @@ class _Window:
         return values
 
     def _masses(self, low: int, high: int | None) -> tuple[float, float]:
-        """The probability of the counts from low to high, and of all others, by the incomplete gamma function."""
+        """The probability of the counts from low to high, and of all others, as incomplete gammas."""
         from scipy.special import pdtr, pdtrc
 
         a = float(self.mean)
@@ -183,9 +176,7 @@ class _Window:
         )
         count = low if high is None else high - low + 1
         if not self.numeric and count > _MOST_TERMS:
-            raise MarkovError(
-                f"with symbols, a sum is limited to {_MOST_TERMS} counts. Give the rate and length as numbers."
-            )
+            raise MarkovError(f"with symbols, a sum is limited to {_MOST_TERMS} counts. Give numbers.")
         inside, outside = self._masses(low, high) if self.numeric else (1.0, 0.0)
         stages: list[str]
         if high is None and count <= _MOST_TERMS and inside > 0.01:

@@ -1,4 +1,4 @@
-"""Stationary probabilities from the balance equations, and the limit from a given start."""
+"""Stationary probabilities from the balance equations."""
 
 from typing import Any
 
@@ -8,16 +8,14 @@ from markovlab.engine._birth_death import BirthDeath
 from markovlab.engine._errors import MarkovError, quoted
 from markovlab.engine._numbers import tidy
 from markovlab.explain._birth_death import products
-from markovlab.explain._format import Shown
-from markovlab.explain._hitting import absorb
 from markovlab.explain._laws import describe_jumps
 from markovlab.explain._layout import LINE, added, equal, product, quotient, width
-from markovlab.explain._page import MOST_UNKNOWNS, Page, is_finite, total_of, worked
+from markovlab.explain._page import MOST_UNKNOWNS, Page, total_of, worked
 from markovlab.explain._solution import Solution
 from markovlab.explain._systems import Equation, determinant, eliminate, expansion, letters, verify, write
 
 _MOST_FOR_CRAMER = 6
-_LETTERS = {"discrete": r"\pi", "continuous": "p", "semi-markov": "p"}
+LETTERS = {"discrete": r"\pi", "continuous": "p", "semi-markov": "p"}
 
 
 def stationary(model: Any, method: str | None = None, *, lang: str = "en") -> Solution:
@@ -31,7 +29,7 @@ def stationary(model: Any, method: str | None = None, *, lang: str = "en") -> So
     _, model = page.translate, page.model
     if method is None and isinstance(model, BirthDeath) and all(model._deaths != 0):
         return products(page)
-    letter = _LETTERS[model.kind]
+    letter = LETTERS[model.kind]
     unused = solve_classes(page, method)
     if len(model._closed) == 1:
         page.answer()
@@ -39,9 +37,9 @@ def stationary(model: Any, method: str | None = None, *, lang: str = "en") -> So
     else:
         page.answer(
             _(
-                "There is no single stationary distribution. Each closed class has its own, which is zero outside "
-                "the class, and any mixture of these is stationary too. The table gives each state's probability "
-                "within its class."
+                "There is no single stationary distribution. Each closed class has its own, which is zero "
+                "outside the class, and any mixture of these is stationary too. The table gives each "
+                "state's probability within its class."
             )
         )
         page.by_state(_("Probability"), model._labels.series(model._shares), letter)
@@ -60,8 +58,8 @@ def _remark_on_period(page: Page) -> None:
     if model.kind == "discrete" and len(model._closed) == 1 and (d := model._period(model._closed[0])) > 1:
         page.say(
             _(
-                "The chain has period {period}, so $p(k)$ need not tend to these values. They are the shares of "
-                "steps spent in each state in the long run.",
+                "The chain has period {period}, so $p(k)$ need not tend to these values. They are the "
+                "shares of steps spent in each state in the long run.",
                 period=d,
             )
         )
@@ -81,14 +79,15 @@ def is_written_out(page: Page) -> bool:
 def solve_classes(page: Page, method: str | None = None) -> list[int]:
     """Work out the stationary vector of each closed class. Gives the states whose equations went unused."""
     _, model = page.translate, page.model
-    closed, letter = model._closed, _LETTERS[model.kind]
+    closed, letter = model._closed, LETTERS[model.kind]
     if not is_written_out(page):
         page.too_large()
         page.say(_rule(page))
         weight = {"discrete": "p", "continuous": r"\lambda", "semi-markov": "P"}[model.kind]
         x = r"\rho" if model.kind == "semi-markov" else letter
         page.lines(
-            rf"{x}_i \sum_{{j \ne i}} {weight}_{{ij}} = \sum_{{j \ne i}} {weight}_{{ji}} {x}_j, \qquad \sum_i {x}_i = 1"
+            rf"{x}_i \sum_{{j \ne i}} {weight}_{{ij}} = \sum_{{j \ne i}} {weight}_{{ji}} {x}_j, "
+            rf"\qquad \sum_i {x}_i = 1"
         )
         if model.kind == "semi-markov":
             page.lines(r"p_i = \frac{\rho_i m_i}{\sum_j \rho_j m_j}")
@@ -124,15 +123,15 @@ def _rule(page: Page) -> str:
     _ = page.translate
     if page.model.kind == "continuous":
         return _(
-            "In the steady state the derivatives in the Kolmogorov equations are zero, so what flows out of a "
-            "state equals what flows in. An arrow of the graph carries its rate times the probability of the "
-            "state it starts from."
+            "In the steady state the derivatives in the Kolmogorov equations are zero, so what flows out of "
+            "a state equals what flows in. An arrow of the graph carries its rate times the probability of "
+            "the state it starts from."
         )
     if page.model.kind == "discrete":
         return _(
-            "A stationary distribution does not change in a step: $\\pi = \\pi P$. So what flows out of a state "
-            "equals what flows in. An arrow of the graph carries its probability times that of the state it "
-            "starts from; a loop would stand on both sides, and is left out."
+            "A stationary distribution does not change in a step: $\\pi = \\pi P$. So what flows out of a "
+            "state equals what flows in. An arrow of the graph carries its probability times that of the "
+            "state it starts from; a loop would stand on both sides, and is left out."
         )
     return _(
         "First find $\\rho$, the stationary distribution of the embedded chain: the share of all jumps that "
@@ -143,7 +142,7 @@ def _rule(page: Page) -> str:
 def _solve_class(page: Page, members: list[int], method: str | None) -> int:
     _, model = page.translate, page.model
     semi = model.kind == "semi-markov"
-    letter, values = _LETTERS[model.kind], model._shares
+    letter, values = LETTERS[model.kind], model._shares
     if semi:
         letter, values = r"\rho", model._filled(0)
         values[members] = model._flows[members]
@@ -217,9 +216,9 @@ def _by_cramer(page: Page, letter: str, system: dict[int, Equation], values: np.
     )
     page.say(
         _(
-            "Each unknown is $\\Delta_i / \\Delta$. Here $\\Delta$ is the determinant of the system, and $\\Delta_i$ is "
-            "the same with column $i$ replaced by the right-hand sides. That column holds a single 1, so "
-            "expanding along it leaves one minor:"
+            "Each unknown is $\\Delta_i / \\Delta$. Here $\\Delta$ is the determinant of the system, and "
+            "$\\Delta_i$ is the same with column $i$ replaced by the right-hand sides. That column holds a "
+            "single 1, so expanding along it leaves one minor:"
         )
     )
     cofactors = []
@@ -228,14 +227,14 @@ def _by_cramer(page: Page, letter: str, system: dict[int, Equation], values: np.
         replaced[:, column] = [0] * (size - 1) + [1]
         minor, sign = np.delete(rows[:-1], column, axis=1), "-" * ((size - 1 + column) % 2)
         cofactors.append(determinant(minor) * (-1 if sign else 1))
-        stages = [page.grid(replaced, "vmatrix")]
+        stages = [page.grid(replaced, determinant=True)]
         if size > 2:
-            stages.append(product(*sign, page.grid(minor, "vmatrix")))
+            stages.append(product(*sign, page.grid(minor, determinant=True)))
             stages += [product(*sign, terms) for terms in expansion(page, minor)]
-        fitting = [stage for stage in stages if "vmatrix" not in stage or width(stage) < LINE - 10]
+        fitting = [stage for stage in stages if "matrix" not in stage or width(stage) < LINE - 10]
         page.lines(equal(page.sub(r"\Delta", i), *fitting, page.n(cofactors[-1])))
     page.say(_("The last row of $\\Delta$ is all ones, so expanding along it adds up the same determinants:"))
-    whole, delta = page.grid(rows, "vmatrix"), page.n(total_of(cofactors))
+    whole, delta = page.grid(rows, determinant=True), page.n(total_of(cofactors))
     shown = [page.n(cofactor) for cofactor in cofactors]
     page.lines(equal(r"\Delta", *[whole] * (width(whole) < LINE - 10), added(shown), delta))
     page.step(_("The unknowns"))
@@ -257,8 +256,8 @@ def _weigh_by_time(page: Page, members: list[int], rho: np.ndarray) -> None:
     page.step(
         _("Shares of time"),
         _(
-            "A state's share of time is proportional to how often it is entered, $\\rho_i$, and to its mean holding "
-            "time $m_i$:"
+            "A state's share of time is proportional to how often it is entered, $\\rho_i$, and to its mean "
+            "holding time $m_i$:"
         ),
     )
     terms = [product(page.n(rho[i]), page.n(model._clock[i])) for i in members]
@@ -293,8 +292,8 @@ def check_balance(page: Page, shares: np.ndarray, unused: list[int]) -> None:
     if model.kind == "semi-markov":
         page.check(
             _(
-                "State $i$ is entered $p_i / m_i$ times in a unit of time. These frequencies must satisfy the "
-                "balance equation that was set aside:"
+                "State $i$ is entered $p_i / m_i$ times in a unit of time. These frequencies must satisfy "
+                "the balance equation that was set aside:"
             )
         )
     else:
@@ -306,113 +305,3 @@ def check_balance(page: Page, shares: np.ndarray, unused: list[int]) -> None:
     if len(model._closed) == 1:
         page.say(_("The probabilities add up to 1:"))
         page.lines(page.summed(shares))
-
-
-def limit(model: Any, start: Any, *, lang: str = "en") -> Solution:
-    """Where the distribution tends from a start or, if it keeps cycling, its average over time."""
-    page = Page(lang, worked(model))
-    _, model = page.translate, page.model
-    average, begin = model.long_run(start), model._start(start)
-    closed, letter = model._closed, _LETTERS[model.kind]
-    page.say(
-        _(
-            "In the long run the process is in a closed class, and there it forgets where it began. So a state's "
-            "share of time is the probability of ending in its class, times its stationary probability in the class."
-        ),
-        _("This model has one closed class, so the start does not matter.") if len(closed) == 1 else "",
-    )
-    mixed = len(closed) > 1 and is_written_out(page) and len(model._transient) <= MOST_UNKNOWNS
-    if mixed and any(begin[model._transient] != 0):
-        absorb(page)
-    if len(closed) == 1 or mixed or not is_written_out(page):
-        unused = solve_classes(page)
-    else:
-        page.too_large()
-        unused = []
-    if mixed:
-        _mix(page, begin, average.to_numpy())
-    try:
-        model.limit(start)
-        page.answer(_("The distribution tends to this limit:"))
-    except MarkovError:
-        reached = (members for members in closed if any(average.to_numpy()[members] != 0))
-        page.answer(
-            _(
-                "There is no limit: a closed class is periodic, so from this start the distribution keeps cycling "
-                "(the period is {period}). Its average over time does exist:",
-                period=max(map(model._period, reached)),
-            )
-        )
-    page.by_state(_("Probability"), average, letter)
-    if len(closed) == 1 or not is_written_out(page):
-        check_balance(page, average.to_numpy(), unused)
-    else:
-        page.check_total(average, letter + "_i")
-    return page.done(_("The long run"))
-
-
-def _mix(page: Page, begin: np.ndarray, average: np.ndarray) -> None:
-    _, model = page.translate, page.model
-    page.step(
-        _("Weights of the classes"),
-        _(
-            "From the start ${start}$, the probability $w_c$ of ending in class $C_c$ is",
-            start=equal("p(0)", page.row(begin)),
-        ),
-    )
-    table, weights, lines = model.absorption().to_numpy(), [], []
-    for c, members in enumerate(model._closed):
-        weights.append(page.n(total_of(average[members])))
-        terms: list[Shown] = [page.n(p) for p in begin[members] if p != 0]
-        terms += [
-            product(page.n(p), page.n(b))
-            for p, b in zip(begin[model._transient], table[:, c], strict=True)
-            if p * b != 0
-        ]
-        lines.append(equal(f"w_{{{c + 1}}}", added(terms), weights[-1]))
-    page.lines(*lines)
-    classes = "; ".join(f"$C_{{{c + 1}}}$ = {page.group(members)}" for c, members in enumerate(model._closed))
-    page.say(
-        _("for {classes}. Multiply each class's stationary probabilities by its weight:", classes=classes)
-    )
-    page.lines(
-        *(
-            equal(
-                page.sub(_LETTERS[model.kind] + "^{*}", i),
-                product(weight, page.n(model._shares[i])),
-                page.result(average[i]),
-            )
-            for weight, members in zip(weights, model._closed, strict=True)
-            for i in members
-        )
-    )
-
-
-def return_times(model: Any, *, lang: str = "en") -> Solution:
-    """The mean time between two entries into each state."""
-    page = Page(lang, worked(model))
-    _, model = page.translate, page.model
-    times, unused = model.return_times(), solve_classes(page)
-    formulas = {
-        "discrete": r"R_i = \frac{1}{\pi_i}",
-        "continuous": r"R_i = \frac{1}{\lambda_i p_i}, \qquad \lambda_i = \sum_{j \ne i} \lambda_{ij}",
-        "semi-markov": r"R_i = \frac{m_i}{p_i}",
-    }
-    page.step(
-        _("Return times"), _("The mean time between returns is one over their frequency in the long run:")
-    )
-    page.lines(formulas[model.kind])
-    if is_written_out(page):
-        lines = []
-        for i in np.flatnonzero([is_finite(time) for time in times]):
-            share = page.n(model._shares[i])
-            below = product(page.n(model._out[i]), share) if model.kind == "continuous" else share
-            stages = [quotient(page.n(model._clock[i]), below)] * (share != "0")
-            lines.append(equal(page.sub("R", i), *stages, page.result(times.iloc[i])))
-        page.lines(*lines)
-    page.answer(
-        _("Where a return is not certain, the mean time is infinite.") if len(model._transient) else ""
-    )
-    page.by_state(_("Mean return time"), times, "R")
-    check_balance(page, model._shares, unused)
-    return page.done(_("Mean return times"))

@@ -1,4 +1,4 @@
-"""The stay in a subset, in the six steps of the method of relative frequencies; and the equivalent element."""
+"""The stay in a subset, in the six steps of the method of relative frequencies."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._equivalent import Equivalent
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._numbers import as_array, is_symbolic, rational, tidy
 from markovlab.engine._stay import Stay
@@ -16,13 +15,12 @@ from markovlab.explain._laws import describe_jumps
 from markovlab.explain._layout import added, equal, product, quotient
 from markovlab.explain._page import MOST_UNKNOWNS, Page, total_of, worked
 from markovlab.explain._solution import Solution
-from markovlab.explain._stationary import is_written_out, solve_classes
 from markovlab.explain._systems import invert
 from markovlab.explain._text import state_math, state_name
 
 
 def opened(model: Any, subset: Any, start: Any, lang: str) -> tuple[Page, Stay, bool]:
-    """A page, the stay in the arithmetic in which it is worked, and whether it is entered as in the long run."""
+    """A page, the stay in that page's arithmetic, and whether it is entered as in the long run."""
     if isinstance(model, Stay):
         if subset is not None or start is not None:
             raise MarkovError(
@@ -82,7 +80,8 @@ def count_visits(page: Page, stay: Stay, long_run: bool) -> None:
     else:
         page.say(
             _(
-                "In the long run $U$ is entered at each state in proportion to the stationary flow into it from outside:"
+                "In the long run $U$ is entered at each state in proportion to the stationary flow into it "
+                "from outside:"
             )
         )
         if page.small:
@@ -99,9 +98,8 @@ def count_visits(page: Page, stay: Stay, long_run: bool) -> None:
 def _long_run_entry(page: Page, stay: Stay, places: np.ndarray) -> None:
     _, model = page.translate, page.model
     flows = model._flows if model.kind == "semi-markov" else model._shares
-    outside = np.flatnonzero(~stay._mask & (flows != 0))
     crossed = next(g for g in model._closed if 0 < stay._mask[g].sum() < len(g))
-    outside = np.intersect1d(outside, crossed)
+    outside = crossed[~stay._mask[crossed]]
     inflows = {j: tidy(flows[outside] @ model._weights[outside, j]) for j in places}
     page.lines(
         *(
@@ -115,11 +113,13 @@ def _long_run_entry(page: Page, stay: Stay, places: np.ndarray) -> None:
     )
     page.say(
         _(
-            "In each term the first factor is the frequency of jumps from an outside state, and the second is the jump probability."
+            "In each term the first factor is the frequency of jumps from an outside state, and the second "
+            "is the jump probability."
         )
         if model.kind == "semi-markov"
         else _(
-            "In each term the first factor is an outside state's stationary probability, and the second is from its arrow."
+            "In each term the first factor is an outside state's stationary probability, and the second is "
+            "from its arrow."
         ),
         _("Divide by the total, ${total}$:", total=page.n(total_of(inflows.values()))),
     )
@@ -130,7 +130,8 @@ def _passage_step(page: Page, places: np.ndarray) -> None:
     page.step(
         _("Passage probabilities"),
         _(
-            "The passage probability $\\hat{p}_{ij}$ is the probability that the process goes to $j$, given that it leaves $i$."
+            "The passage probability $\\hat{p}_{ij}$ is the probability that the process goes to $j$, given "
+            "that it leaves $i$."
         ),
     )
     if model.kind == "semi-markov":
@@ -179,7 +180,7 @@ def stay(
     page, found, long_run = opened(model, subset, start, lang)
     _, model, places = page.translate, page.model, places_of(found)
     times = found.times if theta is None else found.accumulate(theta := _exactly(theta, model))
-    page.say(_("The subset is $U$ = {states}.", states=page.group(found._inside)))
+    page.say(_("The subset is {states}.", states=page.named("U", found._inside)))
     if len(places) < len(found._inside):
         page.say(
             _(
@@ -193,8 +194,8 @@ def stay(
         page.too_large(len(places))
         page.say(
             _(
-                "With $\\hat{P}_{UU}$ the chain of jumps within $U$, $r$ the probabilities of entry and $\\Theta$ the mean "
-                "times of one visit, the numbers of entries, the times and their sum are"
+                "With $\\hat{P}_{UU}$ the chain of jumps within $U$, $r$ the probabilities of entry and "
+                "$\\Theta$ the mean times of one visit, the numbers of entries, the times and their sum are"
             )
         )
         page.lines(r"\hat{n} = r (I - \hat{P}_{UU})^{-1}, \qquad t = \hat{n} \Theta, \qquad T = \sum_j t_j")
@@ -215,8 +216,8 @@ def stay(
         page.columns(_("State"), list(map(page.cell, found._inside)), columns)
     page.check(
         _(
-            "A stay ends exactly once. So the entries into each state, times the probability of leaving $U$ from it, "
-            "must add up to 1:"
+            "A stay ends exactly once. So the entries into each state, times the probability of leaving $U$ "
+            "from it, must add up to 1:"
         )
     )
     live = found._live
@@ -246,8 +247,8 @@ def _six_steps(page: Page, found: Stay, long_run: bool, theta: Any, times: pd.Se
     page.step(
         _("Matrix of relative frequencies"),
         _(
-            "Entry $(i, j)$ of $\\hat{N} = (I - \\hat{P}_{UU})^{-1}$ is the mean number of entries into $j$ during a stay "
-            "that begins in $i$. The beginning counts as an entry."
+            "Entry $(i, j)$ of $\\hat{N} = (I - \\hat{P}_{UU})^{-1}$ is the mean number of entries into $j$ "
+            "during a stay that begins in $i$. The beginning counts as an entry."
         ),
     )
     invert(
@@ -289,7 +290,8 @@ def _times(page: Page, found: Stay, places: np.ndarray) -> None:
     )
     page.say(
         _(
-            "The time in a state is the number of entries times the length of one visit, $t = \\hat{n} \\Theta$:"
+            "The time in a state is the number of entries times the length of one visit, "
+            "$t = \\hat{n} \\Theta$:"
         )
     )
     page.lines(
@@ -313,7 +315,8 @@ def _accumulated(page: Page, found: Stay, theta: Any, times: pd.Series) -> None:
     page.step(
         _("Times in the states"),
         _(
-            "Entry $(i, j)$ of $\\Theta$ is the mean time that one visit to $i$ adds to $j$. It need not be diagonal:"
+            "Entry $(i, j)$ of $\\Theta$ is the mean time that one visit to $i$ adds to $j$. It need not be "
+            "diagonal:"
         ),
     )
     page.columns(
@@ -335,75 +338,3 @@ def _accumulated(page: Page, found: Stay, theta: Any, times: pd.Series) -> None:
             for (j, time), column in zip(times.items(), rows.T, strict=True)
         )
     )
-
-
-def equivalent(model: Any, up: Any, *, lang: str = "en") -> Solution:
-    """The two-state element that stands for a model: its mean up and down times, and its availability."""
-    page = Page(lang, worked(model))
-    _, model = page.translate, page.model
-    element, semi = Equivalent(model, up), model.kind == "semi-markov"
-    mask = element.up._mask
-    page.say(
-        _(
-            "The element is up in $U$ = {up}, and down in the other states, {down}.",
-            up=page.group(np.flatnonzero(mask)),
-            down=page.group(np.flatnonzero(~mask)),
-        )
-    )
-    solve_classes(page)
-    members = next(group for group in model._closed if 0 < mask[group].sum() < len(group))
-    inside, outside = members[mask[members]], members[~mask[members]]
-    flows, shares, in_full = model._flows if semi else model._shares, model._shares, is_written_out(page)
-
-    def crossing(sources: np.ndarray, into: np.ndarray) -> list[Shown]:
-        chances = model._flow_into(into)
-        terms = (
-            product(
-                quotient(page.n(shares[i]), page.n(model._clock[i]))
-                if model._clock[i] != 0
-                else page.n(flows[i]),
-                page.n(chances[i]),
-            )
-            for i in sources
-            if chances[i] != 0
-        )
-        return [added(terms)] * in_full + [page.n(tidy(flows[sources] @ chances[sources]))]
-
-    weight = {
-        "discrete": r"\pi_i \sum_{j \notin U} p_{ij}",
-        "continuous": r"p_i \sum_{j \notin U} \lambda_{ij}",
-        "semi-markov": r"\frac{p_i}{m_i} \sum_{j \notin U} P_{ij}",
-    }[model.kind]
-    page.step(
-        _("Frequency of failures"), _("A failure is a jump out of $U$. In the long run their frequency is")
-    )
-    page.lines(equal(r"\nu", rf"\sum_{{i \in U}} {weight}", *crossing(inside, ~mask)))
-    page.step(
-        _("Mean up and down times"),
-        _(
-            "Each failure ends one up period and begins one down period. So divide each share of time by the frequency:"
-        ),
-    )
-    frequency, lines = page.n(element.frequency), []
-    for name, states, mean in (("T_{+}", inside, element.up.mean), ("T_{-}", outside, element.down.mean)):
-        share = added(map(page.n, shares[states])) if in_full else page.n(total_of(shares[states]))
-        lines.append(equal(name, quotient(share, frequency), page.result(mean)))
-    page.lines(*lines)
-    page.step(_("Availability"), _("The share of time that the element is up is"))
-    on, off = page.n(element.up.mean), page.n(element.down.mean)
-    page.lines(
-        equal(
-            "K",
-            r"\frac{T_{+}}{T_{+} + T_{-}}",
-            quotient(on, added([on, off])),
-            page.result(element.availability),
-        )
-    )
-    page.answer()
-    results = [element.up.mean, element.down.mean, element.availability]
-    page.columns(
-        _("Quantity"), [_("Mean up time"), _("Mean down time"), _("Availability")], [(_("Value"), results)]
-    )
-    page.check(_("Repairs, the jumps back into $U$, must be as frequent as failures:"))
-    page.lines(equal(r"\nu", *crossing(outside, mask)))
-    return page.done(_("The equivalent element"))

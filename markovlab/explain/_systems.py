@@ -146,13 +146,17 @@ def expansion(page: Page, rows: np.ndarray) -> list[Shown]:
     return [added(written)]
 
 
+def _reciprocal(page: Page, x: Any) -> Shown:
+    return page.n(tidy(1 / x)) if r"\frac" in page.n(x) else quotient("1", page.n(x))
+
+
 def invert(page: Page, name: str, inverted: str, rows: np.ndarray, inverse: np.ndarray, places: Any) -> None:
     """A matrix and its inverse; a small one by way of its determinant and cofactors."""
     _ = page.translate
     page.matrix(inverted, rows, places)
     if len(rows) in (2, 3) and (rows.dtype == object or np.linalg.cond(rows) < 1e8):
         delta = determinant(rows)
-        stages = [product(quotient("1", page.n(delta)), page.grid(tidy(inverse * delta))), page.grid(inverse)]
+        stages = [product(_reciprocal(page, delta), page.grid(tidy(inverse * delta))), page.grid(inverse)]
         if max(map(width, stages)) < LINE - 12:
             page.say(_("Its inverse is the transposed matrix of cofactors, divided by the determinant:"))
             page.lines(equal(r"\Delta", *expansion(page, rows), page.n(delta)))

@@ -18,7 +18,7 @@ _SIGNS = {
     "cdots": "…", "vdots": "⋮", "quad": "  ", "qquad": "    ", "lt": "<", "gt": ">", "vert": "|", "mid": "|",
     "backslash": "\\", "sim": "~", "wedge": "^", "prime": "′", "ast": "*", "lambda": "λ", "Lambda": "Λ",
     "varepsilon": "ε", "varphi": "φ", "left": "", "right": "", "displaystyle": "", "limits": "", "!": "",
-    ",": " ", ";": " ", ":": " ",
+    "div": "÷", ",": " ", ";": " ", ":": " ",
 }  # fmt: skip
 _FONTS = (r"\mathrm", r"\mathbf", r"\mathit", r"\mathbb", r"\mathsf", r"\boldsymbol", r"\textbf")
 _ACCENTS = {
@@ -75,6 +75,8 @@ class _Formula:
     """Reads LaTeX from left to right. A command that it does not know is shown by name."""
 
     def __init__(self, latex: str) -> None:
+        latex = latex.replace(r"\left|\begin{matrix}", r"\begin{vmatrix}")
+        latex = latex.replace(r"\end{matrix}\right|", r"\end{vmatrix}")
         self._tokens = _TOKEN.findall(latex)[::-1]
 
     def until(self, *ends: str) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from markovlab.engine._laws import Exponential
 from markovlab.engine._numbers import is_symbolic, rational, tidy
 from markovlab.engine._stay import Stay
 from markovlab.explain._format import Shown, given
@@ -25,19 +26,19 @@ from markovlab.explain._stay import (
 def trajectories(
     model: Any, subset: Any = None, start: Any = None, *, at: Any = None, lang: str = "en"
 ) -> Solution:
-    """The method of trajectories for a stay; with ``at``, its distribution function there beside the exact one."""
+    """The method of trajectories for a stay; with ``at``, its F(t) there beside the exact one."""
     page, stay, long_run = opened(model, subset, start, lang)
     _, method = page.translate, stay.by_trajectories()
     table, sets = method.table, list(method._weights)
     in_full = len(places_of(stay)) <= MOST_UNKNOWNS and len(sets) <= MOST_LISTED
-    page.say(_("The subset is $U$ = {states}.", states=page.group(stay._inside)))
+    page.say(_("The subset is {states}.", states=page.named("U", stay._inside)))
     _merge(page, stay)
     page.step(
         _("Trajectories"),
         _("A trajectory is the set of states that a stay visits, in whatever order and however often."),
     )
     if in_full:
-        listing = "; ".join(f"$A_{{{k}}}$ = {page.group(states)}" for k, states in enumerate(sets, 1))
+        listing = "; ".join(page.named(f"A_{{{k}}}", states) for k, states in enumerate(sets, 1))
         page.say(_("The possible ones are {listing}.", listing=listing))
     else:
         page.shorten(
@@ -72,8 +73,8 @@ def trajectories(
         page.lines(*general)
     page.answer(
         _(
-            "The method's mean is exact. Its variance and its law are approximations, because it takes the times in "
-            "different states to be independent of each other and of the trajectory."
+            "The method's mean is exact. Its variance and its law are approximations, because it takes the "
+            "times in different states to be independent of each other and of the trajectory."
         )
     )
     labels, results = [_("Mean"), _("Variance")], [[x.mean, x.variance] for x in (method, stay)]
@@ -84,7 +85,8 @@ def trajectories(
     page.columns(_("Quantity"), labels, list(zip([_("By trajectories"), _("Exact")], results, strict=True)))
     page.check(
         _(
-            "The trajectories' probabilities must add up to 1, and the mean must be that given by relative frequencies:"
+            "The trajectories' probabilities must add up to 1, and the mean must be that given by relative "
+            "frequencies:"
         )
     )
     stages = [page.combination(stay.visits, map(page.n, stay.holding_times))] * in_full
@@ -111,9 +113,9 @@ def _merge(page: Page, stay: Stay) -> None:
     for state, law in list(merged.items())[:MOST_LISTED]:
         page.say(
             _(
-                "State {state} stands for a continuum: it is entered when a time $\\beta$ ({after}) ends before a time "
-                "$\\alpha$ ({law}), with any amount of $\\alpha$ left. It is merged into one state, held for "
-                "$\\alpha - \\beta$ given that $\\alpha > \\beta$:",
+                "State {state} stands for a continuum: it is entered when a time $\\beta$ ({after}) ends "
+                "before a time $\\alpha$ ({law}), with any amount of $\\alpha$ left. It is merged into one "
+                "state, held for $\\alpha - \\beta$ given that $\\alpha > \\beta$:",
                 state=page.name(model._labels.position(state)),
                 after=law_in_words(page, law.after),
                 law=law_in_words(page, law.law),
@@ -132,9 +134,9 @@ def _hits(page: Page, stay: Stay, long_run: bool, in_full: bool) -> None:
     page.step(
         _("Probabilities of a visit"),
         _(
-            "Let $h_i$ be the probability that the stay visits state $i$ at all. Once there, it makes $\\hat{N}_{ii}$ "
-            "entries on average, where $\\hat{N} = (I - \\hat{P}_{UU})^{-1}$ comes from the chain of jumps within $U$. So "
-            "the mean number of entries is $\\hat{n}_i = h_i \\hat{N}_{ii}$."
+            "Let $h_i$ be the probability that the stay visits state $i$ at all. Once there, it makes "
+            "$\\hat{N}_{ii}$ entries on average, where $\\hat{N} = (I - \\hat{P}_{UU})^{-1}$ comes from the "
+            "chain of jumps within $U$. So the mean number of entries is $\\hat{n}_i = h_i \\hat{N}_{ii}$."
         ),
     )
     if not in_full:
@@ -158,9 +160,9 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
     page.step(
         _("Repeated entries"),
         _(
-            "A state that is visited at all is entered $c_i = \\hat{n}_i / h_i$ times on average, and the number of "
-            "entries is geometric. If one visit has mean $\\theta_i$, variance $\\sigma_i^2$ and a density with Laplace "
-            "image $f_i(s)$, then all the visits together have"
+            "A state that is visited at all is entered $c_i = \\hat{n}_i / h_i$ times on average, and the "
+            "number of entries is geometric. If one visit has mean $\\theta_i$, variance $\\sigma_i^2$ and "
+            "a density with Laplace image $f_i(s)$, then all the visits together have"
         ),
     )
     page.lines(
@@ -183,7 +185,7 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
             page.n(row.holding),
             page.sub("f", i) + "(s)",
         )
-        stages = []
+        stages, spread = [], row.variance
         if is_finite(row.variance):
             spread = tidy(row.variance / row.factor - (row.factor - 1) * row.holding**2)
             spread = 0 if isinstance(spread, float) and spread < 1e-12 * row.variance else spread
@@ -191,6 +193,8 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
             stages = [added(terms)] * (extra != "0")
         page.say(_("For state {state}:", state=page.name(i)))
         page.lines(
+            equal(page.sub(r"\theta", i), page.result(row.holding)),
+            equal(page.sub(r"\sigma", i) + "^{2}", page.result(spread)),
             equal(page.sub("c", i), quotient(page.n(row.visits), page.n(row.hit)), page.result(row.factor)),
             equal(page.sub("t", i), product(c, once), page.result(row.mean)),
             equal(page.sub("d", i), *stages, page.result(row.variance)),
@@ -207,7 +211,7 @@ def _exponential_image(page: Page, i: int, mean: Any) -> list[Shown]:
     model = page.model
     racing = model.kind == "semi-markov" and model.racing
     if model.kind == "continuous" or (
-        racing and all(hasattr(law, "rate") and getattr(law, "k", 1) == 1 for law in model._laws[i].values())
+        racing and all(isinstance(law, Exponential) for law in model._laws[i].values())
     ):
         rate = page.n(tidy(1 / mean))
         return [image] if width(image := quotient(rate, added(["s", rate]))) < LINE / 2 else []
@@ -219,13 +223,16 @@ def _probabilities(page: Page, stay: Stay, sets: list[tuple[int, ...]], in_full:
     page.step(
         _("Probabilities of the trajectories"),
         _(
-            "A stay keeps within a set $A$ until it ends with probability $\\sum_{i \\in A} \\hat{n}_i^A e_i$. Here $\\hat{n}^A$ "
-            "are the mean entries before $A$ is left, found as above with $A$ in place of $U$, and $e_i$ is the probability "
-            "of jumping from $i$ out of $U$. Take away the trajectories that are only a part of $A$."
+            "A stay keeps within a set $A$ until it ends with probability "
+            "$\\sum_{i \\in A} \\hat{n}_i^A e_i$. Here $\\hat{n}^A$ are the mean entries before $A$ is "
+            "left, found as above with $A$ in place of $U$, and $e_i$ is the probability of jumping from "
+            "$i$ out of $U$. Take away the trajectories that are only a part of $A$."
         ),
     )
     if not in_full:
         return
+    exits = zip(stay._live, exit_chances(stay, stay._live), strict=True)
+    page.lines(*(equal(page.sub("e", i), page.n(chance)) for i, chance in exits))
     chances, lines = stay.by_trajectories().table["probability"].tolist(), []
     for k, states in enumerate(sets):
         here = np.array(states)
@@ -245,8 +252,8 @@ def _convolve(page: Page, stay: Stay, sets: list[tuple[int, ...]], in_full: bool
     page.step(
         _("Time along a trajectory"),
         _(
-            "The times in its states are added as if they were independent. So the images multiply to give $g_k(s)$, "
-            "the means add up to $T_k$, and the variances to $D_k$."
+            "The times in its states are added as if they were independent. So the images multiply to give "
+            "$g_k(s)$, the means add up to $T_k$, and the variances to $D_k$."
         ),
     )
     table = method.table
