@@ -1,0 +1,1 @@
+"""State graphs, plots and slider labs."""
