@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -12,16 +13,17 @@ from markovlab.engine._discrete import DiscreteChain
 from markovlab.engine._errors import MarkovError, listed
 from markovlab.engine._limits import Progress
 from markovlab.engine._model import Model
-from markovlab.engine._numbers import Arithmetic, as_array, duration, whole
+from markovlab.engine._numbers import Arithmetic, duration, whole
 from markovlab.engine._paths import Paths
 from markovlab.engine._poisson import Ceiling
-from markovlab.engine._structure import dense, is_sparse
+from markovlab.engine._structure import dense, is_sparse, row_sums
 from markovlab.engine._transient import exact_step
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_STEPS = 1_000_000
+_MOST_RESTARTS = 10_000
 
 
 class _Changing(Model):
@@ -158,6 +160,39 @@ class InhomogeneousChain(_Changing):
         return InhomogeneousChain([chain.exact() for chain in self._chains], self.states)
 
 
+def _solve(slope: Callable[..., np.ndarray], y: np.ndarray, moments: np.ndarray, large: bool) -> np.ndarray:
+    """The solution of dy/dt = slope(t, y) at rising moments, in steps too short to miss a brief change.
+
+    Where a rate jumps, the solver's steps shrink below the spacing of floats. It is then started again just past
+    that point, counting time from there.
+    """
+    from scipy.integrate import LSODA, RK45
+
+    method = RK45 if large else LSODA  # LSODA copes with stiff rates, but builds a dense Jacobian
+    end, origin, rows = float(moments[-1]), 0.0, [y] * int(moments[0] == 0)
+    with Progress("integrating", end, True) as progress:
+        for _ in range(_MOST_RESTARTS):
+            if origin >= end:
+                return np.array(rows + [y] * (len(moments) - len(rows)))
+
+            def shifted(time: float, y: np.ndarray, origin: float = origin) -> np.ndarray:
+                return slope(min(origin + time, end), y)
+
+            solver = method(shifted, 0, y, end - origin, rtol=1e-11, atol=1e-14, max_step=end / 250)
+            while solver.status == "running" and solver.step() is None and solver.t > solver.t_old:
+                if len(passed := moments[len(rows) : np.searchsorted(moments, origin + solver.t, "right")]):
+                    rows.extend(solver.dense_output()(passed - origin).T)
+                progress.reach(origin + solver.t)
+                if solver.step_size < 1e-14 * solver.t:
+                    break
+            origin, y = (origin + solver.t) * (1 + 1e-13), solver.y
+            if not np.isfinite(y).all():
+                break
+    raise MarkovError(
+        f"the equations could not be integrated past t = {origin:g}. Keep the rates finite there."
+    )
+
+
 class InhomogeneousContinuousChain(_Changing):
     """A continuous chain whose rates are a function of time: dp/dt = p Q(t).
 
@@ -189,35 +224,27 @@ class InhomogeneousContinuousChain(_Changing):
                 )
         return chain
 
-    def _generator(self, time: float) -> Any:
-        matrix = self.at(time)._full_matrix()
-        return matrix if is_sparse(matrix) else as_array(matrix, "float")
+    def _rates(self, time: float) -> Any:
+        """The off-diagonal rates as floats. This is called thousands of times, so plain input takes a short cut."""
+        given, size = self._function(time), self._labels.size
+        with suppress(ValueError):
+            rates = np.array(given) if isinstance(given, list | np.ndarray) else np.empty(0)
+            plain = rates.shape == (size, size) and rates.dtype.kind in "if" and not rates.trace()
+            if plain and rates.min() >= 0 and rates.max() < np.inf:
+                return rates
+        return self.at(time)._float_rates()
 
     def _integrate(self, times: list[float], start: np.ndarray, with_sum: bool) -> np.ndarray:
-        from scipy.integrate import solve_ivp
-
         size, (moments, places) = len(start), np.unique(times, return_inverse=True)
+
+        def slope(time: float, y: np.ndarray) -> np.ndarray:
+            rates, p = self._rates(time), y[:size]
+            change = p @ rates - p * row_sums(rates)
+            return np.concatenate([change, p]) if with_sum else change
+
         initial = np.concatenate([start, np.zeros(size * with_sum)])
-        if not moments[-1]:
-            return np.tile(initial, (len(times), 1))
-        large = size > 500 and is_sparse(self._generator(0))  # LSODA would build a dense Jacobian
-        with Progress("integrating", moments[-1], True) as progress:
-
-            def slope(time: float, y: np.ndarray) -> np.ndarray:
-                progress.reach(time)
-                change = y[:size] @ self._generator(min(time, moments[-1]))
-                return np.concatenate([change, y[:size]]) if with_sum else change
-
-            # Short steps, lest a brief change of rates be stepped over.
-            settings = {"rtol": 1e-11, "atol": 1e-14, "max_step": moments[-1] / 250}
-            solved = solve_ivp(
-                slope, (0, moments[-1]), initial, "RK45" if large else "LSODA", moments, **settings
-            )
-        if not solved.success:
-            raise MarkovError(
-                f"the equations could not be integrated ({solved.message}) Check that rates stay finite."
-            )
-        return np.maximum(solved.y.T[places], 0)
+        large = size > 500 and is_sparse(self._rates(0))
+        return np.maximum(_solve(slope, initial, moments, large)[places], 0)
 
     def _evolve(self, times: list[Any], start: np.ndarray) -> np.ndarray:
         rows = self._integrate(times, start, with_sum=False)
@@ -227,7 +254,7 @@ class InhomogeneousContinuousChain(_Changing):
         return self._integrate([horizon], start, with_sum=True)[0, len(start) :]
 
     def _run(self, horizon: Any, first: np.ndarray, rng: np.random.Generator) -> Paths:
-        ceiling = Ceiling(lambda time: -self._generator(time).diagonal().min(), horizon)
+        ceiling = Ceiling(lambda time: row_sums(self._rates(time)).max(), horizon)
         while (histories := self._thin(ceiling, horizon, first, rng)) is None:
             pass
         codes = np.empty((len(first), max(map(len, histories))), dtype=np.int32)
@@ -247,7 +274,7 @@ class InhomogeneousContinuousChain(_Changing):
         with Progress("simulating", horizon, len(times) > 1000) as progress:
             for time, height, owner, level in zip(times.tolist(), heights, owners, levels, strict=True):
                 state = histories[owner][-1][0]
-                rates = np.cumsum(dense(self.at(time)._weights[[state]]).astype(float))
+                rates = np.cumsum(dense(self._rates(time)[[state]]))
                 if rates[-1] > height:
                     ceiling.lift(time, rates[-1])
                     return None

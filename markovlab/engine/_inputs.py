@@ -106,6 +106,8 @@ def read_square(matrix: Any, states: Any) -> Square:
     if is_sparse(matrix):
         from scipy import sparse
 
+        if matrix.dtype.kind == "c":
+            raise MarkovError("the matrix holds complex numbers. Give real ones.")
         values = sparse.csr_array(matrix, dtype=float, copy=True)
         values.sum_duplicates()
     elif matrix.dtype.kind in "biuf":
