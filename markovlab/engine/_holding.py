@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._law import Atomic, Law, Tabulated, numbers_only
 from markovlab.engine._laws import Fixed
-from markovlab.engine._numbers import is_negative, is_symbolic, tidy
+from markovlab.engine._numbers import as_array, is_negative, is_symbolic, tidy
 from markovlab.engine._phases import MOST_PHASES, Phases, one_of, side_by_side
 
 
@@ -66,6 +66,16 @@ class Choice(Holding):
         return [share * law._image(s) for share, law in zip(self.probabilities, self._laws, strict=True)]
 
 
+def _silent(clocks: list[Law], times: np.ndarray) -> np.ndarray:
+    """The probability that none of the clocks has rung."""
+    return np.prod([clock._sf(times.ravel()) for clock in clocks], axis=0).reshape(times.shape)
+
+
+def _winning(clock: Law, rivals: list[Law], share: float, times: np.ndarray) -> np.ndarray:
+    """The density of a clock's time, given that it wins."""
+    return clock._pdf(times) * _silent(rivals, times) / share
+
+
 class Race(Holding):
     """All clocks start on entry and the first to ring decides, so the time depends on the destination."""
 
@@ -113,14 +123,10 @@ class Race(Holding):
     def _winner(self, number: int, knots: np.ndarray) -> tuple[float, Law]:
         """The probability that a clock rings first, and the law of its time if it does."""
         clock, rivals = self._clocks[number], self._clocks[:number] + self._clocks[number + 1 :]
-
-        def silent(times: np.ndarray) -> np.ndarray:
-            return np.prod([rival._sf(times.ravel()) for rival in rivals], axis=0).reshape(times.shape)
-
         if clock._atoms is None and len(knots) < 2:
             return 0.0, Fixed(0)
         times, masses = clock._masses(knots)
-        masses = masses * silent(times)
+        masses = masses * _silent(rivals, times)
         if (share := float(masses.sum())) < 1e-300:
             return 0.0, Fixed(0)
         if clock._atoms is not None:
@@ -129,7 +135,7 @@ class Race(Holding):
         mean = (times * masses).sum()
         tails = np.append(np.cumsum(masses.sum(axis=1)[::-1])[::-1], 0)
         variance = ((times - mean) ** 2 * masses).sum()
-        return share, Tabulated(knots, tails, mean, variance, lambda t: clock._pdf(t) * silent(t) / share)
+        return share, Tabulated(knots, tails, mean, variance, partial(_winning, clock, rivals, share))
 
     def images(self, s: Any) -> list[Any]:
         import sympy
@@ -145,7 +151,10 @@ class Race(Holding):
         race = side_by_side(lines)
         images = race.endings(race.dwell(race.start, s), len(lines))
         for timer in timers:  # one at most: take away what the others would have done after it
-            left = race.formulas_at(timer.time)
+            if any(is_symbolic(value) for clock in self._clocks for value in clock._given):
+                left = race.formulas_at(timer.time)
+            else:
+                left = as_array(race.at(np.array([float(timer.time)]))[0, :-1], "symbolic").tolist()
             late = race.endings(race.dwell(left, s), len(lines))
             delay = sympy.exp(-s * timer.time)
             images = [whole - delay * part for whole, part in zip(images, late, strict=True)]

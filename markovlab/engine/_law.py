@@ -64,7 +64,11 @@ def image_at(s: Any, image: Callable[[Any], Any], floats: bool) -> Any:
                 'the model already has a symbol "s". Pass another: .laplace(sympy.Symbol("z")).'
             )
         s = sympy.Symbol("s")
-    value = formula.subs(own, s if is_symbolic(s) or isinstance(s, complex) else scalar(s, "s"))
+    if isinstance(s, complex):
+        return complex(formula.subs(own, s))
+    value = formula.subs(own, s if is_symbolic(s) else scalar(s, "s"))
+    if floats and value.is_number:
+        value = value.evalf()
     return float(value) if value.is_Float else value
 
 

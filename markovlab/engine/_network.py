@@ -128,7 +128,8 @@ class ChainExit:
         for low in range(0, len(moments), batch):
             rows = self._chain._evolve(moments[low : low + batch], self._start)
             parts.append(rows @ (column.astype(float) if rows.dtype == float else as_array(column, "exact")))
-        return tidy(np.concatenate(parts))
+        values = np.concatenate(parts)
+        return tidy(values) if self._discrete else values
 
     @cached_property
     def _last(self) -> np.ndarray:

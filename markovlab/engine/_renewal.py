@@ -19,12 +19,13 @@ import numpy as np
 from markovlab.engine._elimination import eliminate
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._law import SAME_TIME, Law
+from markovlab.engine._limits import Progress
 from markovlab.engine._numbers import rational
 
 _GOAL = 1e-5  # for the difference of two grids; the finer is usually ten times closer than that
 _FEWEST_CELLS, _MOST_CELLS = 2**8, 2**20
 _MOST_EVENTS = 200_000
-_MOST_WORK = 1_000_000  # products at one frequency
+_MOST_WORK = 350_000  # products at one frequency
 _DAMPING = 1e-11  # what is left of anything that wraps round the transform's circle
 _KEPT_BYTES = 50e6
 
@@ -56,7 +57,7 @@ def _arrivals(
         if work > _MOST_WORK:
             raise MarkovError(
                 f"these {len(leak):,} states have too many arrows for the renewal equations, "
-                "whose limit is about 140 fully linked states. Use exponential and Erlang laws, or simulate."
+                "whose limit is about 100 fully linked states. Use exponential and Erlang laws, or simulate."
             )
         scale = 1 / sum(rows[k].values(), leak[k])
         inward = {i: rows[i].pop(k) * scale for i in into[k]}
@@ -196,15 +197,17 @@ class Renewal:
             damping = np.exp(decay * np.arange(cells))
             factor = -np.expm1(decay - 1j * np.pi * np.arange(cells + 1) / cells)
             # 1 - image is (1 - z) times the survival function's image, so a very short time loses no digits.
-            tails = (np.diff(law._mean_up_to(step * np.arange(cells + 1))) / step for law in self._laws)
-            gone = [factor * rfft(tail * damping, 2 * cells) for tail in tails]
+            tails = {law: np.diff(law._mean_up_to(step * np.arange(cells + 1))) / step for law in self._laws}
+            gone = {law: factor * rfft(tails.pop(law) * damping, 2 * cells) for law in self._laws}
             images = np.empty((len(self._watched) + 1, cells + 1), dtype=complex)
             batch = int(np.clip(2**21 // (len(self._arrows) + len(self._start)), 64, 2**13))
-            for low in range(0, cells + 1, batch):
-                part = {law: image[low : low + batch] for law, image in zip(self._laws, gone, strict=True)}
-                changes, entries, _ = self._images(part, self.pieces(horizon) is not None)
-                for row, image in zip(images, changes + entries, strict=True):
-                    row[low : low + batch] = image
+            with Progress("solving the renewal equations", cells, self._work > 10_000) as progress:
+                for low in range(0, cells + 1, batch):
+                    part = {law: image[low : low + batch] for law, image in gone.items()}
+                    changes, entries, _ = self._images(part, self.pieces(horizon) is not None)
+                    for row, image in zip(images, changes + entries, strict=True):
+                        row[low : low + batch] = image
+                    progress.reach(low)
             while sum(grid.nbytes for grid in self._grids.values()) > _KEPT_BYTES:
                 del self._grids[next(iter(self._grids))]
             self._grids[horizon, cells] = np.array([irfft(row)[:cells] / damping for row in images])

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._elimination import Elimination, eliminate
+from markovlab.engine._elimination import Elimination
 from markovlab.engine._errors import MarkovError, listed, quoted
 from markovlab.engine._jump_model import JumpModel
 from markovlab.engine._labels import Labels, index_of
-from markovlab.engine._law import image_at, over_times
+from markovlab.engine._law import image_at, numbers_only, over_times
 from markovlab.engine._limits import Progress, check_cells
 from markovlab.engine._model import Immutable
-from markovlab.engine._network import END, ChainExit, Duration, Node, RenewalExit, exit_of
+from markovlab.engine._network import END, ChainExit, Duration, Node, RenewalExit, exit_of, working_arithmetic
 from markovlab.engine._numbers import arithmetic_of, as_array, scalar, tidy, whole
 from markovlab.engine._simulation import Sampler, check_steps, generator
 from markovlab.engine._structure import block, dense, is_sparse, reachable
@@ -25,7 +25,7 @@ from markovlab.engine._timing import timing_of
 if TYPE_CHECKING:
     from markovlab.engine._trajectories import Trajectories
 
-_MOST_FORMULA_STATES = 30
+_MOST_FORMULA_STATES = 20
 _MOST_NODES = 200_000
 
 
@@ -171,7 +171,7 @@ class Stay(Immutable, Duration):
         """The variance of the length of the stay."""
         model, live = self._model, self._live
         sources, targets, weights, means, variances = self._timing.arrows_from(live)
-        if (variances == model._infinity()).any():
+        if self.mean == math.inf or (variances == model._infinity()).any():
             return model._infinity()
         to_go = model._filled(0)
         to_go[live] = self._elimination.solve(model._clock[live])
@@ -191,7 +191,8 @@ class Stay(Immutable, Duration):
     def exits(self) -> pd.Series:
         """The probability that the stay ends in each state outside the subset."""
         outside = np.flatnonzero(~self._mask)
-        flows = self._weighted[self._live] @ block(self._model._weights, self._live, outside)
+        doors = self._live[self._model._flow_into(~self._mask)[self._live] != 0]
+        flows = self._weighted[doors] @ block(self._model._weights, doors, outside)
         return self._model._labels.series(flows / flows.sum() if flows.dtype == float else flows, outside)
 
     def accumulate(self, theta: Any) -> pd.Series:
@@ -268,6 +269,8 @@ class Stay(Immutable, Duration):
         most, live = whole(jumps, "jumps"), self._live
         inner = block(self._model._jump_matrix(), live, live)
         going, layers = self._entry[live] @ inner, 1
+        if working_arithmetic(self._model.arithmetic, self._discrete) == "float":
+            going, inner = numbers_only(going, "a renewal approximation"), inner.astype(float)
         # Layers that nothing reaches are left out.
         while layers <= most and (going.sum() > 1e-17 if going.dtype == float else (going != 0).any()):
             going, layers = tidy(going @ inner), layers + 1
@@ -281,6 +284,7 @@ class Stay(Immutable, Duration):
     def _image(self, s: Any) -> Any:
         """r (I - q_UU(s))⁻¹ q_exit(s)."""
         import sympy
+        from sympy.polys.matrices import DomainMatrix
 
         places = {state: n for n, state in enumerate(self._live.tolist())}
         if len(places) > _MOST_FORMULA_STATES:
@@ -294,10 +298,12 @@ class Stay(Immutable, Duration):
                 images[row, places.get(target, len(places))] += image
         # sympy would take exp(0.3333 s) for a polynomial of degree 3333, so exponentials are hidden.
         hidden = {power: sympy.Dummy() for power in images.atoms(sympy.exp)}
-        table = np.array(images.xreplace(hidden).tolist(), dtype=object)
-        inner, leak = table[:, :-1].copy(), 1 - table[:, :-1].sum(axis=1)
-        np.fill_diagonal(inner, sympy.Integer(0))
-        image = as_array(self._entry[self._live], "symbolic") @ eliminate(inner, leak).solve(table[:, -1])
+        system = (sympy.eye(len(places)) - images[:, :-1]).row_join(images[:, -1]).xreplace(hidden)
+        # Cleared of denominators, the system needs no gcd of polynomials, which is what makes formulas slow.
+        _, cleared = DomainMatrix.from_Matrix(system).to_field().clear_denoms_rowwise(convert=True)
+        tops, bottom = cleared[:, :-1].solve_den(cleared[:, -1:])
+        top = as_array(self._entry[self._live], "symbolic") @ list(tops.to_Matrix())
+        image = top / cleared.domain.to_sympy(bottom)
         return tidy(image).xreplace({name: power for power, name in hidden.items()})
 
     def laplace(self, s: Any = None) -> Any:

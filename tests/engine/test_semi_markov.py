@@ -1,4 +1,5 @@
 import math
+import pickle
 from fractions import Fraction
 
 import networkx as nx
@@ -139,6 +140,13 @@ def test_symbols_with_a_fixed_clock():
     assert sympy.simplify(element.up.laplace() - lam / (lam + s)) == 0
     with pytest.raises(ml.MarkovError, match="needs numbers"):
         element.up.cdf(1)
+
+
+def test_the_image_of_a_race_with_long_decimals_comes_quickly_and_the_model_pickles():
+    rate, wait = math.pi / 10, math.sqrt(2)
+    model = Process.from_clocks({"a": {"b": ml.Exponential(rate), "c": ml.Fixed(wait)}})
+    stay = pickle.loads(pickle.dumps(model)).stay("a", "a")
+    assert stay.laplace(1) == pytest.approx((rate + math.exp(-(1 + rate) * wait)) / (1 + rate))
 
 
 def test_p_of_t_in_symbols():
