@@ -16,7 +16,7 @@ from markovlab.explain._kolmogorov import kolmogorov
 from markovlab.explain._layout import added, equal, product
 from markovlab.explain._page import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, Page, check_model, total_of
 from markovlab.explain._solution import Solution
-from markovlab.explain._text import state_math
+from markovlab.explain._text import state_name
 
 _MOST_LINES = 32  # of arithmetic, at one line a state and step
 _MOST_EXACT_STEPS = 60
@@ -145,13 +145,13 @@ def total(probabilities: pd.Series, states: Any, *, lang: str = "en") -> Solutio
     values = probabilities.to_numpy()
     if values.dtype != object and len(values) <= MOST_STATES:
         values = np.array([rational(f"{x:.13g}") for x in values])  # so that 0.382 is not taken for rounded
-    page.say(_("The process is in one state at a time, so the probabilities of these states add up:"))
     stages: list[str] = []
     if chosen.sum() <= MOST_STATES:
-        stages = [
-            added(f"P({state_math(label)})" for label in probabilities.index[chosen]),
-            added(together(values[chosen], lang)),
-        ]
+        names = ", ".join(map(state_name, probabilities.index[chosen]))
+        page.say(
+            _("The process is in one state at a time, so the probabilities of {states} add up:", states=names)
+        )
+        stages = [added(together(values[chosen], lang))]
     else:
         page.shorten(
             _("There are too many terms to write out: {count}.", count=page.count(int(chosen.sum())))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 from markovlab.engine._numbers import is_symbolic, rational
 from markovlab.explain._text import math_text
@@ -22,7 +22,7 @@ class Shown(str):
 
     exact: bool
 
-    def __new__(cls, latex: str, exact: bool = True) -> "Shown":
+    def __new__(cls, latex: str, exact: bool = True) -> Self:
         shown = super().__new__(cls, latex)
         shown.exact = exact
         return shown

@@ -203,7 +203,7 @@ def _integrate(page: Page, start: Any, at: Any) -> None:
     _answer_at(page, rows.iloc[4], at)
     if page.small and end:
         before, here, after = rows.iloc[5:].to_numpy()
-        generator = dense(model._generator(probe))
+        generator = as_array(model.at(probe)._full_matrix(), "float")
         i = int(np.abs(here @ generator).argmax())
         page.say(
             _(

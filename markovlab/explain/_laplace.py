@@ -8,7 +8,7 @@ from sympy.polys.matrices import DomainMatrix
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._numbers import as_array, is_symbolic, rational, tidy
 from markovlab.explain._format import Shown, given, number
-from markovlab.explain._layout import added, bracketed, equal, product, quotient
+from markovlab.explain._layout import Letters, added, bracketed, equal, product, quotient
 from markovlab.explain._page import Page
 
 
@@ -70,13 +70,13 @@ class _Writer:
             return Shown(f"{product(Shown(str(x.p)), self.t)}/{x.q}")
         return product("-", self.n(-x), self.t) if self.n(x).startswith("-") else product(self.n(x), self.t)
 
-    def mode(self, mode: Mode) -> str:
+    def mode(self, mode: Mode) -> Letters:
         parts = [self.t + f"^{{{mode.power}}}" * (mode.power > 1)] * bool(mode.power)
         if mode.rate != 0:
             parts.append(f"e^{{{self.times_t(mode.rate)}}}")
         if mode.wave:
             parts.append(f"\\{mode.wave}{bracketed(product(self.n(mode.frequency), self.t))}")
-        return " ".join(parts)
+        return Letters(" ".join(parts), self.n(mode.rate).exact and self.n(mode.frequency).exact)
 
     def original(self, weights: dict[Mode, Any]) -> Shown:
         terms = ((self.n(weights[mode]), self.mode(mode)) for mode in sorted(weights, key=_order))

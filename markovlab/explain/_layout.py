@@ -11,7 +11,8 @@ MOST_ROWS = 10  # for one formula
 _TOKEN = re.compile(
     r"\\text\{[^{}]*\}|\\(?:left|right)(?![a-z])\\?.|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|."
 )
-_FRACTION = re.compile(r"-? ?\\frac(\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}){2}")
+_BRACED = r"(?:\\.|[^{}\\]|\{(?:\\.|[^{}\\]|\{(?:\\.|[^{}\\])*\})*\})*"  # what a pair of braces may hold
+_FRACTION = re.compile(rf"-? ?\\frac(\{{{_BRACED}\}}){{2}}")
 _RELATIONS = ("=", r"\approx")
 _OPENING, _CLOSING = ("{", "(", r"\left", r"\begin"), ("}", ")", r"\right", r"\end")
 _WIDTHS = {
@@ -22,6 +23,10 @@ _WIDTHS = {
     r"\cdot": 1.5,
     r"\qquad": 4.0,
 }
+
+
+class Letters(Shown):
+    """An expression in letters, which needs no dot after a factor, and which may hold rounded numbers."""
 
 
 def _measure(tokens: list[str], single: bool = False) -> float:
@@ -42,7 +47,7 @@ def _measure(tokens: list[str], single: bool = False) -> float:
         elif token in "_^":
             rows[-1][-1] += 0.8 * _measure(tokens, True)
         elif token.startswith(r"\text{"):
-            rows[-1][-1] += len(token) - 7
+            rows[-1][-1] += len(token) - 6.6
         else:
             rows[-1][-1] += _WIDTHS.get(token, 1.0 if token.isdigit() else 1.2)
         if single:
@@ -88,12 +93,12 @@ def product(*factors: str) -> Shown:
         sign, factors = "-", factors[1:]
     elif factors[0].startswith("-") and not _is_sum(factors[0]):
         sign, factors = "-", (Shown(factors[0][1:].strip()), *factors[1:])
-    if len(factors) > 1 and factors[0] == "1" and not isinstance(factors[1], Shown):
+    if len(factors) > 1 and factors[0] == "1" and type(factors[1]) is not Shown:
         factors = factors[1:]
     latex = ""
     for factor in factors:
         if latex:
-            latex += r" \cdot " if isinstance(factor, Shown) else " "
+            latex += r" \cdot " if type(factor) is Shown else " "
         alone = len(factors) == 1 and not sign
         loose = factor.startswith("-") or _is_sum(factor) or r"\div" in factor
         latex += bracketed(factor) if loose and not alone else factor
@@ -135,16 +140,11 @@ def equal(*stages: str) -> Shown:
 
 def _unstacked(piece: str) -> str:
     """A term that is wider than a line, with its fraction bar and tall brackets made breakable."""
-    if (start := piece.find(r"\frac{")) >= 0:
-        groups, depth, end = [""], 0, start + 5
-        for token in _TOKEN.findall(piece[end:]):
-            depth += (token == "{") - (token == "}")
-            groups[-1], end = groups[-1] + token, end + len(token)
-            if not depth and len(groups) == 2:
-                break
-            groups += [""] * (not depth)
-        if width(piece[start:end]) > LINE / 2:
-            piece = f"{piece[:start]}({groups[0][1:-1]}) / ({groups[1][1:-1]}){piece[end:]}"
+
+    def inline(found: re.Match[str]) -> str:
+        return f"(({found[1]}) / ({found[2]}))" if width(found[0]) > LINE / 2 else found[0]
+
+    piece = re.sub(rf"\\frac\{{({_BRACED})\}}\{{({_BRACED})\}}", inline, piece)
     return piece.replace(r"\left(", "(").replace(r"\right)", ")")
 
 
@@ -196,6 +196,8 @@ def aligned(lines: Sequence[str]) -> tuple[list[str], bool]:
     cut = False
     for left, right in sides:
         rows = _rows(right, LINE - margin)
+        if len(rows) > MOST_ROWS and len(stages := _pieces(right, _RELATIONS)) > 1:
+            rows, cut = _rows(stages[-1], LINE - margin), True  # the result, without the way to it
         if len(rows) > MOST_ROWS:
             rows, cut = [*rows[:2], r"\quad \dots"], True
         if len(blocks[-1]) + len(rows) > 12:

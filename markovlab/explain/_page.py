@@ -14,7 +14,7 @@ from markovlab.engine._jump_model import JumpModel
 from markovlab.engine._model import Model
 from markovlab.engine._numbers import is_symbolic, tidy
 from markovlab.engine._structure import dense
-from markovlab.explain._format import Shown, matrix, number, relation, together, value, vector
+from markovlab.explain._format import Shown, matrix, number, readable, relation, together, value, vector
 from markovlab.explain._language import translator
 from markovlab.explain._layout import LINE, added, aligned, equal, product, width
 from markovlab.explain._solution import Solution
@@ -54,6 +54,11 @@ def total_of(values: Iterable[Any]) -> Any:
 
 def is_finite(x: Any) -> bool:
     return not x.is_infinite if is_symbolic(x) else abs(x) != np.inf
+
+
+def _is_clumsy(x: Any) -> bool:
+    """A fraction that may stand in an answer, but is too long to calculate with."""
+    return readable(x) and len(f"{abs(x.numerator)}{x.denominator}") > 7 and 10**12 % x.denominator != 0
 
 
 class Page:
@@ -127,7 +132,7 @@ class Page:
 
     def numbers(self, values: Iterable[Any]) -> list[Shown]:
         """Numbers that belong together, in one style."""
-        values = list(values)
+        values = [float(x) if _is_clumsy(x) else x for x in values]
         return together(values + self._style, self.lang)[: len(values)]
 
     def n(self, x: Any) -> Shown:
@@ -137,7 +142,7 @@ class Page:
     def result(self, x: Any) -> Shown:
         """A number that is asked for: a fraction has its decimal beside it."""
         shown = self.n(x)
-        return value(x, self.lang) if r"\frac" in shown or is_symbolic(x) else shown
+        return value(x, self.lang) if r"\frac" in shown or is_symbolic(x) or _is_clumsy(x) else shown
 
     def row(self, values: Iterable[Any]) -> Shown:
         return vector(self.numbers(values), self.lang)
@@ -212,7 +217,7 @@ class Page:
             display(block.replace(r"\div", ":") if self.lang == "ru" else block) for block in blocks
         )
         if cut and not self._shortened:
-            self.shorten(_("A formula that would fill the page is cut off at the dots."))
+            self.shorten(_("Formulas that would fill the page are left out or cut off."))
 
     def matrix(self, name: str, rows: Any, positions: Any = None, columns: Any = None) -> None:
         """A named matrix; one that is too wide for the page is given by its entries that are not zero."""
@@ -308,4 +313,6 @@ class Page:
             parts = [_("In the formulas the states are numbered: {key}.", key=key), *parts]
         elif self._renumbered:
             parts = [_("In the formulas the states are numbered from 1, in the model's order."), *parts]
+        # typst leaves a gap between a sign and a decimal with a comma, unless they are one piece of text.
+        parts = [re.sub(r"-(\\text\{)(?=[0-9]+,[0-9]+\})", r"\1−", part) for part in parts]
         return Solution(*parts, title=title, lang=self.lang, shortened=self._shortened)

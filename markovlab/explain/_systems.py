@@ -13,7 +13,7 @@ import numpy as np
 
 from markovlab.engine._numbers import is_symbolic, tidy
 from markovlab.explain._format import Shown
-from markovlab.explain._layout import LINE, added, bracketed, equal, product, quotient, width
+from markovlab.explain._layout import LINE, Letters, added, bracketed, equal, product, quotient, width
 from markovlab.explain._page import Page, total_of
 
 FREE = -1  # the place of the term that has no unknown
@@ -94,7 +94,7 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
                 )
             )
             alone = set(expressions[k]) <= {FREE}
-            inserted = {**x, k: right if alone else str(bracketed(right))}
+            inserted = {**x, k: right if alone else Letters(bracketed(right), right.exact)}
             page.lines(
                 *(
                     equal(product(page.n(e.own), x[i]), _side(page, e.terms, inserted))
@@ -160,7 +160,7 @@ def invert(page: Page, name: str, inverted: str, rows: np.ndarray, inverse: np.n
         if max(map(width, stages)) < LINE - 12:
             page.say(_("Its inverse is the transposed matrix of cofactors, divided by the determinant:"))
             page.lines(equal(r"\Delta", *expansion(page, rows), page.n(delta)))
-            page.lines(equal(name, *stages[delta == 1 :]))
+            page.lines(equal(name, *stages[int(delta == 1) :]))
             return
     page.say(_("Its inverse is"))
     page.matrix(name, inverse, places)

@@ -70,3 +70,21 @@ def test_every_call_fills_the_placeholders_of_its_message():
 def test_an_unknown_language_is_refused():
     with pytest.raises(ml.MarkovError, match='lang is "de".*"en", "ru"'):
         translator("de")
+
+
+def test_no_message_hides_from_extraction():
+    """Before Python 3.12, a call inside an f-string is not seen."""
+    alive = marked()
+    for path in SOURCES:
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "_" and call.args:
+                assert not isinstance(call.args[0], ast.Constant) or call.args[0].value in alive, (
+                    path.name,
+                    call.lineno,
+                )
+
+
+def test_russian_plurals():
+    _ = translator("ru")
+    said = [_.ngettext("After {count} step:", "After {count} steps:", n, count=n) for n in (1, 3, 11, 21)]
+    assert said == ["После 1 шага:", "После 3 шагов:", "После 11 шагов:", "После 21 шага:"]
