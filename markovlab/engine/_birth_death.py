@@ -15,6 +15,8 @@ from markovlab.engine._labels import Labels
 from markovlab.engine._limits import check_exact
 from markovlab.engine._numbers import arithmetic_of, as_array, nonnegative
 
+_PIECE = 1000  # this many mantissas multiply to at least 2**-1000, which a float still holds
+
 
 def _read_rates(rates: Any, name: str) -> np.ndarray:
     if isinstance(rates, str | Mapping | set) or not isinstance(rates, Iterable):
@@ -23,21 +25,40 @@ def _read_rates(rates: Any, name: str) -> np.ndarray:
         rates = list(rates)
         plain = set(map(type, rates)) <= {int, float, np.float64}
         rates = np.fromiter(rates, dtype=float if plain else object, count=len(rates))
-    if rates.ndim != 1 or rates.dtype.kind not in "iuf" or not (np.isfinite(rates) & (rates >= 0)).all():
+    if (
+        rates.ndim != 1
+        or rates.dtype.kind not in "iuf"
+        or not 0 <= rates.min(initial=0) <= rates.max(initial=0) < np.inf
+    ):
         for place, rate in enumerate(rates):
             nonnegative(rate, f"{name}[{place}]")
-    return rates.copy()
+    return rates.astype(float if rates.dtype.kind in "iuf" else object)
 
 
-def _running_products(factors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """1, f₀, f₀f₁, ... as mantissas and powers of two, which no length of chain can overflow."""
-    mantissas, powers = np.frexp(np.concatenate([[1], factors]))
-    for low in range(1, len(mantissas), 1000):  # a thousand mantissas multiply to at least 2**-1000
-        mantissas[low - 1], carried = math.frexp(mantissas[low - 1])
-        powers[low - 1] += carried
-        piece = mantissas[low - 1 : low + 1000]
-        np.multiply.accumulate(piece, out=piece)
-    return mantissas, np.cumsum(powers, dtype=np.int64)
+def _product_formula(births: np.ndarray, deaths: np.ndarray) -> np.ndarray:
+    """What elimination comes to in a row of states: products of births over products of deaths.
+
+    Mantissas and powers of two are kept apart, so that nothing overflows. So are births and deaths, because
+    the rounding of one ratio, repeated 100,000 times, would add up.
+    """
+    shares, scales = np.ones(len(births) + 1), [(slice(0, 1), 0)]
+    carried, carried_power = np.ones(2), 0
+    for low in range(0, len(births), _PIECE):
+        mantissas, powers = np.frexp([births[low : low + _PIECE], deaths[low : low + _PIECE]])
+        mantissas[:, 0] *= carried
+        products = np.cumprod(mantissas, axis=1)
+        ratios, more = np.frexp(products[0] / products[1])
+        climb = np.cumsum(powers[0] - powers[1], dtype=np.int32)
+        here, top = slice(low + 1, low + 1 + _PIECE), int((climb + more).max())
+        shares[here] = np.ldexp(ratios, climb + more - top)
+        scales.append((here, carried_power + top))
+        carried, rest = np.frexp(products[:, -1])
+        carried_power += int(climb[-1] + rest[0] - rest[1])
+    highest = max(power for _, power in scales)
+    for here, power in scales:
+        shares[here] *= math.ldexp(1, power - highest)
+    shares /= shares.sum()
+    return shares
 
 
 class BirthDeath(ContinuousChain):
@@ -60,7 +81,9 @@ class BirthDeath(ContinuousChain):
         self._arithmetic = arithmetic_of([*up, *down]) if object in (up.dtype, down.dtype) else "float"
         if self._arithmetic != "float":
             check_exact(self._labels.size)
-        self._births, self._deaths = as_array(up, self._arithmetic), as_array(down, self._arithmetic)
+        self._births, self._deaths = up, down
+        if object in (up.dtype, down.dtype):
+            self._births, self._deaths = as_array(up, self._arithmetic), as_array(down, self._arithmetic)
 
     @property
     def births(self) -> tuple[Any, ...]:
@@ -73,7 +96,7 @@ class BirthDeath(ContinuousChain):
         return tuple(self._deaths.tolist())
 
     @cached_property
-    def _weights(self) -> Any:  # type: ignore[override]
+    def _weights(self) -> Any:
         size = self._labels.size
         if self._arithmetic == "float" and size > SPARSE_FROM:
             from scipy import sparse
@@ -101,13 +124,4 @@ class BirthDeath(ContinuousChain):
         """pₖ is proportional to the product of the births over the product of the deaths up to k."""
         if self._arithmetic != "float" or not (self._births.all() and self._deaths.all()):
             return super().stationary()
-        # This is what elimination comes to in a row of states. Births and deaths are multiplied apart:
-        # the rounding of one ratio, repeated 100,000 times, would add up.
-        (up, up_powers), (down, down_powers) = (
-            _running_products(self._births),
-            _running_products(self._deaths),
-        )
-        mantissas, powers = np.frexp(up / down)
-        powers = powers + (up_powers - down_powers)
-        shares = np.ldexp(mantissas, np.maximum(powers - powers.max(), -1100).astype(np.int32))
-        return self._labels.series(shares / shares.sum())
+        return self._labels.series(_product_formula(self._births, self._deaths))

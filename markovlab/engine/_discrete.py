@@ -85,7 +85,7 @@ class DiscreteChain(JumpModel):
         return period_and_phases(block(self._links, members, members))[0] if len(members) > 1 else 0
 
     def _check_settles(self, start: np.ndarray) -> None:
-        """A class of period d passes its mass round d groups of states, so each group must get an equal part."""
+        """A class of period d passes its mass round d groups of states, so all must get equal parts."""
         reached = reachable(self._links, start != 0)
         for members in self._closed:
             if not reached[members[0]] or self._period(members) == 1:
@@ -98,12 +98,14 @@ class DiscreteChain(JumpModel):
             gaps = tidy(parts - parts[0])
             if (gaps != 0).any() if gaps.dtype == object else abs(gaps).max() > 1e-12 * parts.max():
                 raise MarkovError(
-                    f"there is no limit from this start: the class {{{listed(self._labels.pick(members))}}} has "
-                    f"period {period}, so the distribution keeps cycling. Use .long_run(start) for its time average."
+                    "there is no limit from this start: the class "
+                    f"{{{listed(self._labels.pick(members))}}} has "
+                    f"period {period}, so the distribution keeps cycling. "
+                    "Use .long_run(start) for its time average."
                 )
 
     def _arrivals(self, start: np.ndarray, members: np.ndarray, period: int) -> np.ndarray:
-        """Row k: the probability of entering the class at each of its states, at a step equal to k mod period."""
+        """Row k: the chance of entering the class at each state, at a step equal to k mod period."""
         transient = self._transient
         if not (start[transient] != 0).any():
             return start[None, members]

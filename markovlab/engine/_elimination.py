@@ -1,10 +1,10 @@
 """State elimination (Grassmann, Taksar and Heyman), on which every linear question here rests.
 
-A set of states has ``weights`` W between them (probabilities or rates, with a zero diagonal) and a ``leak`` out
-of the set. The questions are all products with G = (diag(W·1 + leak) - W)⁻¹. To remove state k, send each arrow
-i → k on to where k leads: W[i, j] += W[i, k] W[k, j] / pivot. Gauss would find the pivot by a subtraction, and lose
-a rare exit in it. Here the pivot is the sum of what leaves k, so nothing is ever subtracted and every component of
-a result keeps its relative accuracy.
+A set of states has ``weights`` W between them (probabilities or rates, with a zero diagonal) and a ``leak``
+out of the set. The questions are all products with G = (diag(W·1 + leak) - W)⁻¹. To remove state k, send each
+arrow i → k on to where k leads: W[i, j] += W[i, k] W[k, j] / pivot. Gauss would find the pivot by a
+subtraction, and lose a rare exit in it. Here the pivot is the sum of what leaves k, so nothing is ever
+subtracted and every component of a result keeps its relative accuracy.
 """
 
 import decimal
@@ -15,7 +15,7 @@ import numpy as np
 
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._limits import DENSE_STATES, Progress
-from markovlab.engine._numbers import is_symbolic
+from markovlab.engine._numbers import is_symbolic, tidy
 from markovlab.engine._structure import block, dense, edges, is_sparse, narrow_order, row_sums
 
 _WIDE = decimal.Context(prec=28, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
@@ -41,16 +41,13 @@ class OneByOne:
         self._floats = leak.dtype != object
         self._simplify: Callable[[Any], Any] = lambda value: value
         if size and is_symbolic(leak[0]):
-            from sympy import cancel
-
-            self._simplify = np.frompyfunc(cancel, 1, 1)
+            self._simplify = lambda value: tidy(value, factor=False)
         order, width = narrow_order(weights) if size > _THIN_WIDTH else (np.arange(size), size)
         if size * width**2 > (_DECIMAL_WORK if self._floats else _EXACT_WORK):
-            raise MarkovError(
-                f"these {size:,} states are too densely linked for "
-                + ("the range of their numbers, which passes 1e308. Merge or drop the rarest states."
-                   if self._floats else "exact arithmetic, whose limit is 125 fully linked states. Work in floats.")
-            )  # fmt: skip
+            reason = "exact arithmetic, whose limit is 125 fully linked states. Work in floats."
+            if self._floats:
+                reason = "how rarely some of them are reached or left. Merge or drop the rarest states."
+            raise MarkovError(f"these {size:,} states are too densely linked for {reason}")
         sources, targets, values = edges(weights)
         rows: list[dict[int, Any]] = [{} for _ in range(size)]
         into: list[set[int]] = [set() for _ in range(size)]

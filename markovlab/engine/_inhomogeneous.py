@@ -60,7 +60,7 @@ class _Changing(Model):
 
     @property
     def matrix(self) -> pd.DataFrame:
-        """The matrix of the first step, or the generator at time 0. For any other, use ``.at(...).matrix``."""
+        """The matrix of the first step, or the generator at time 0. For others, use ``.at(...)``."""
         return self.at(int(self.kind == "discrete")).matrix
 
 
@@ -163,8 +163,8 @@ class InhomogeneousChain(_Changing):
 def _solve(slope: Callable[..., np.ndarray], y: np.ndarray, moments: np.ndarray, large: bool) -> np.ndarray:
     """The solution of dy/dt = slope(t, y) at rising moments, in steps too short to miss a brief change.
 
-    Where a rate jumps, the solver's steps shrink below the spacing of floats. It is then started again just past
-    that point, counting time from there.
+    Where a rate jumps, the solver's steps shrink below the spacing of floats. It is then started again just
+    past that point, counting time from there.
     """
     from scipy.integrate import LSODA, RK45
 
@@ -225,7 +225,7 @@ class InhomogeneousContinuousChain(_Changing):
         return chain
 
     def _rates(self, time: float) -> Any:
-        """The off-diagonal rates as floats. This is called thousands of times, so plain input takes a short cut."""
+        """The off-diagonal rates as floats. Called thousands of times, so plain input takes a short cut."""
         given, size = self._function(time), self._labels.size
         with suppress(ValueError):
             rates = np.array(given) if isinstance(given, list | np.ndarray) else np.empty(0)

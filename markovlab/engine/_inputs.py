@@ -61,7 +61,7 @@ def _from_rows(matrix: Any, states: Any) -> np.ndarray:
     def is_list(value: Any) -> bool:
         return isinstance(value, Iterable) and not isinstance(value, str | Mapping | set)
 
-    rows = list(matrix) if is_list(matrix) else [None]
+    rows: list[Any] = list(matrix) if is_list(matrix) else [None]
     if not all(map(is_list, rows)):
         raise MarkovError(
             "a matrix is a list of rows, such as [[0.8, 0.2], [0.9, 0.1]]. "
@@ -76,13 +76,13 @@ def _from_rows(matrix: Any, states: Any) -> np.ndarray:
         )
     if all(type(value) in (float, int, np.float64) for row in rows for value in row):
         return np.array(rows, dtype=float)
-    table = np.empty((len(rows), len(rows[0])), dtype=object)
+    table: np.ndarray = np.empty((len(rows), len(rows[0])), dtype="object")
     for i, j in np.ndindex(table.shape):
         table[i, j] = rows[i][j]
     return table
 
 
-def _place(labels: Labels, row: int, column: int) -> str:
+def _place(labels: Labels, row: Any, column: Any) -> str:
     source, target = map(quoted, labels.pick([row, column]))
     return f"the entry in row {source}, column {target}"
 
@@ -147,7 +147,8 @@ def _first_off(sums: np.ndarray, goal: int, scale: Any = 1) -> int | None:
 def _check_not_transposed(square: Square, goal: int, scale: Any = 1) -> None:
     if _first_off(row_sums(square.weights.T) + square.diagonal, goal, scale) is None:
         raise MarkovError(
-            f'the columns sum to {goal} but the rows do not. Rows are "from" states here; transpose the matrix.'
+            f"the columns sum to {goal} but the rows do not. "
+            'Rows are "from" states here; transpose the matrix.'
         )
 
 
@@ -164,7 +165,8 @@ def read_probabilities(matrix: Any, states: Any, normalize: bool = False) -> Squ
     for i in np.flatnonzero(sums == 0)[:1]:
         _check_not_transposed(square, 1)
         raise MarkovError(
-            f"row {quoted(labels.states[i])} sums to 0, not 1. For a state that is never left, put 1 on the diagonal."
+            f"row {quoted(labels.states[i])} sums to 0, not 1. "
+            "For a state that is never left, put 1 on the diagonal."
         )
     if normalize:
         scaled = (
@@ -222,7 +224,8 @@ def matrix_of_edges(given: Any, states: Any, fill: bool) -> tuple[Any, tuple[Any
             total = as_array([0, *row.values()], arithmetic).sum() if exact else math.fsum(row.values())
             if is_negative(1 - total) and (exact or total > 1 + TOLERANCE):
                 raise MarkovError(
-                    f"the edges out of {quoted(labels.states[i])} sum to {shown(total)}, which is more than 1. "
+                    f"the edges out of {quoted(labels.states[i])} sum to {shown(total)}, which is "
+                    "more than 1. "
                     "Lower them; rates make a ContinuousChain."
                 )
             row[i] = 1 - total if exact or 1 - total > 4e-16 else 0.0  # rounding must not add a loop

@@ -97,7 +97,7 @@ class JumpModel(Model):
         return self._weights @ chosen.astype(float)
 
     def _eliminate(self, inside: np.ndarray) -> Elimination:
-        """Products with G = (diag(out) - weights)⁻¹ on the given positions, from which a way out must exist."""
+        """Products with G = (diag(out) - weights)⁻¹ on positions from which a way out exists."""
         outside = np.ones(self._labels.size, dtype=bool)
         outside[inside] = False
         return eliminate(block(self._weights, inside, inside), self._flow_into(outside)[inside])
@@ -167,7 +167,7 @@ class JumpModel(Model):
         return result
 
     def long_run(self, start: Any) -> pd.Series:
-        """The mean share of time in each state over an endless run. It exists even where the limit does not."""
+        """The mean share of time in each state over an endless run; periodic chains have one too."""
         return self._labels.series(self._long_run(self._start(start)))
 
     def limit(self, start: Any) -> pd.Series:

@@ -118,4 +118,5 @@ class Labels:
         return vector / total
 
     def series(self, values: np.ndarray, positions: np.ndarray | None = None) -> pd.Series:
-        return pd.Series(tidy(values), index=self.index if positions is None else self._index[positions])
+        index = self.index if positions is None else self._index[positions]
+        return pd.Series(tidy(values), index=index)

@@ -61,13 +61,17 @@ class Model(Immutable, ABC):
     def _start(self, start: Any) -> np.ndarray:
         return self._labels.start(start, self._arithmetic)
 
+    def _neat(self, values: np.ndarray) -> np.ndarray:
+        """Polynomials read best factored, and sums of exponentials as they are."""
+        return tidy(values) if self.kind == "discrete" else values
+
     def distribution(self, at: Any, start: Any) -> pd.Series:
         """The probability of each state at a step or time: p(k) or p(t).
 
         ``start`` is a state, a ``{state: probability}`` mapping or Series, or a list in state order.
         """
         moment = self._moment(at, "the step" if self.kind == "discrete" else "the time")
-        return self._labels.series(self._evolve([moment], self._start(start))[0])
+        return pd.Series(self._neat(self._evolve([moment], self._start(start))[0]), self._labels.index)
 
     def evolution(self, times: Iterable[Any], start: Any) -> pd.DataFrame:
         """The distribution at each of the given steps or times, one row each."""
@@ -84,14 +88,15 @@ class Model(Immutable, ABC):
             index = pd.Index(moments, name=name) if moments else index_of([])
         vector = self._start(start)
         rows = self._evolve(moments, vector) if moments else np.empty((0, len(vector)))
-        return pd.DataFrame(tidy(rows), index=index, columns=self._labels.index, copy=False)
+        return pd.DataFrame(self._neat(rows), index=index, columns=self._labels.index, copy=False)
 
     def occupation(self, horizon: Any, start: Any) -> pd.Series:
         """The mean time in each state up to the horizon. In discrete time, steps 0 to horizon - 1 count."""
-        return self._labels.series(self._occupy(self._moment(horizon, "the horizon"), self._start(start)))
+        spent = self._occupy(self._moment(horizon, "the horizon"), self._start(start))
+        return pd.Series(self._neat(spent), self._labels.index)
 
     def simulate(self, horizon: Any, start: Any, seed: Any = None, paths: int | None = None) -> Path | Paths:
-        """A random path up to the horizon or, with ``paths``, that many. The same seed gives the same paths."""
+        """A random path up to the horizon or, with ``paths``, that many. A seed makes it repeatable."""
         self._need_numbers("a simulation")
         horizon = (
             whole(horizon, "the horizon") if self.kind == "discrete" else duration(horizon, "the horizon")

@@ -174,11 +174,24 @@ def as_array(values: Any, arithmetic: Arithmetic) -> np.ndarray:
     return result.reshape(given.shape)
 
 
-def tidy(value: Any) -> Any:
+def tidy(value: Any, factor: bool = True) -> Any:
     """Formulas brought to lowest terms and factored, one by one in an array; numbers stay as they are."""
     if isinstance(value, np.ndarray):
-        return np.frompyfunc(tidy, 1, 1)(value) if value.dtype == object else value
-    return value.together().factor() if is_symbolic(value) else value
+        return np.frompyfunc(tidy, 2, 1)(value, factor) if value.dtype == object else value
+    if not is_symbolic(value) or value.is_Atom:
+        return value
+    import sympy
+
+    # sympy would take exp(0.3333 t) for a power of degree 3333, so exponentials hide behind letters
+    # meanwhile.
+    letters: dict[Any, Any] = {}
+    hidden = {}
+    for power in sorted(value.atoms(sympy.exp), key=lambda e: (abs(e.exp.as_coeff_Mul()[0]), str(e))):
+        base = next((base for base in letters if power.exp / base.exp in range(-6, 7)), power)
+        hidden[power] = letters.setdefault(base, sympy.Dummy()) ** (power.exp / base.exp)
+    plain = value.xreplace(hidden)
+    plain = plain.together().factor() if factor else plain.cancel()
+    return plain.xreplace({letter: base for base, letter in letters.items()})
 
 
 def shown(value: Any) -> str:

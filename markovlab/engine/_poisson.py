@@ -37,7 +37,7 @@ def _integral(rate: Callable[[float], float], begin: float, end: float) -> float
 
 
 class Ceiling:
-    """A step function above a changing rate. Events drawn at the ceiling, then thinned, follow the rate exactly."""
+    """A step function above a changing rate. Events drawn at it, then thinned, follow the rate exactly."""
 
     def __init__(self, rate: Callable[[float], float], horizon: float) -> None:
         self._width = horizon / _CELLS
@@ -126,12 +126,12 @@ class PoissonFlow(Immutable):
                 ceiling.lift(time, rate)
 
     def exact(self) -> "PoissonFlow":
-        """The same flow with a rational rate. Means are then Fractions; probabilities, which hold e, are not."""
+        """The same flow with a rational rate. Means are then Fractions; probabilities stay floats."""
         self._need_constant("exact arithmetic")
         return PoissonFlow(as_array([self._given], "exact")[0])
 
     def chain(self, most: int) -> BirthDeath:
-        """The count of events as a pure-birth chain on 0 to ``most``; the last state means "that many or more"."""
+        """The count of events as a pure-birth chain on 0 to ``most``; the last state means "or more"."""
         self._need_constant("a pure-birth chain")
         count = whole(most, "most")
         return BirthDeath([self._rate] * count, [0] * count)

@@ -25,7 +25,8 @@ def generator(seed: Any) -> np.random.Generator:
 def check_steps(count: float, limit: int = SIMULATED_STEPS) -> None:
     if count > limit:
         raise MarkovError(
-            f"this simulation would take about {min(count, 1e300):.2g} steps, and the limit is {limit:,}. Shorten "
+            f"this simulation would take about {min(count, 1e300):.2g} steps, and the limit is {limit:,}. "
+            "Shorten "
             "the horizon, simulate fewer paths at a time, or compute the answer instead of simulating it."
         )
 
@@ -33,8 +34,8 @@ def check_steps(count: float, limit: int = SIMULATED_STEPS) -> None:
 class Sampler:
     """Turns a state and a uniform number into the next state, by the row's cumulative probabilities.
 
-    [0, 1) is cut into equal cells. A table holds the next state for each state and cell, so only a number that
-    falls into a cell with a boundary in it needs a search.
+    [0, 1) is cut into equal cells. A table holds the next state for each state and cell, so only a number
+    that falls into a cell with a boundary in it needs a search.
     """
 
     def __init__(self, matrix: Any) -> None:
@@ -81,8 +82,8 @@ class Sampler:
     def _one_walk(self, state: int, steps: int, rng: np.random.Generator) -> np.ndarray:
         """Walk all pieces at once from a guessed state, then redo the start of each from the true one.
 
-        Two walks that use the same random numbers stay together once they meet, so the redoing is usually short,
-        and the result is the very walk that one step after another would give.
+        Two walks that use the same random numbers stay together once they meet, so the redoing is usually
+        short, and the result is the very walk that one step after another would give.
         """
         length = steps if steps < 32 * _PIECE else _PIECE
         uniform = rng.random((length, -(-steps // length)))

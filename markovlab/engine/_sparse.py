@@ -1,8 +1,8 @@
 """Elimination for large sparse models, by scipy's solvers, with checks on what they return.
 
-Those solvers subtract, so they lose a rare exit. The loss shows: the probability of leaving, G·leak, must be 1 from
-every state. Where it is not, the state that the process haunts most is taken out and eliminated last, without
-subtraction; the rest then drains into it quickly and is safe for the solver.
+Those solvers subtract, so they lose a rare exit. The loss shows: the probability of leaving, G·leak, must be
+1 from every state. Where it is not, the state that the process haunts most is taken out and eliminated last,
+without subtraction; the rest then drains into it quickly and is safe for the solver.
 """
 
 import threading
@@ -81,7 +81,8 @@ class _Solver:
         if np.isfinite(x).all() and not _fits(matrix, x, b):
             raise MarkovError(
                 f"the sparse solver did not converge on these {len(b):,} states. "
-                "Merge or drop rare states; a model of up to about 10,000 states can be given as a dense array."
+                "Merge or drop rare states; a model of up to about 10,000 states can be given as a "
+                "dense array."
             )
         return x
 

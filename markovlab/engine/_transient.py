@@ -1,8 +1,8 @@
 """p(k), p(t) and their sums, from products and sums of non-negative numbers.
 
-Continuous time comes down to discrete time by uniformisation: at a rate Λ above every rate of leaving, the process
-takes a Poisson number of steps of P = I + Q/Λ. Many steps are taken one at a time on a vector or, where that is
-dearer, by repeated squaring, so that stiff rates cost only their logarithm.
+Continuous time comes down to discrete time by uniformisation: at a rate Λ above every rate of leaving, the
+process takes a Poisson number of steps of P = I + Q/Λ. Many steps are taken one at a time on a vector or,
+where that is dearer, by repeated squaring, so that stiff rates cost only their logarithm.
 """
 
 import math
@@ -36,7 +36,7 @@ def _should_square(matrix: Any, steps: float, extra: int = 0) -> bool:
 
 
 def _squares(matrix: np.ndarray) -> Iterator[np.ndarray]:
-    """P, P², P⁴, ... Rows are brought back to 1 each time, or their rounding would double with each square."""
+    """P, P², P⁴, ... Rows are brought back to 1, or their rounding would double with each square."""
     while True:
         matrix = matrix / matrix.sum(axis=1, keepdims=True)
         yield matrix
@@ -77,7 +77,7 @@ def _check_steps(matrix: Any, steps: float) -> None:
 
 
 def _by_stepping(matrix: Any, start: np.ndarray, windows: list[Window]) -> np.ndarray:
-    """For each window, Σ weight·p(k). Steps are gathered in batches, so that one product serves all windows."""
+    """For each window, Σ weight·p(k). Steps come in batches, so that one product serves all windows."""
     firsts = np.array([first for first, _ in windows])
     ends = firsts + [len(weights) for _, weights in windows]
     forward = matrix.T.tocsr() if is_sparse(matrix) else matrix.T

@@ -1,4 +1,4 @@
-"""Accuracy on ill-conditioned models, and agreement of floats with exact arithmetic and with other methods."""
+"""Accuracy on ill-conditioned models, and agreement of floats with fractions and other methods."""
 
 from fractions import Fraction as F
 

@@ -1,9 +1,10 @@
 from fractions import Fraction as F
 
 import pytest
+import sympy
 
 import markovlab as ml
-from markovlab.engine._numbers import parse_number, rational
+from markovlab.engine._numbers import parse_number, rational, tidy
 
 
 @pytest.mark.parametrize(
@@ -43,3 +44,11 @@ def test_other_text_is_refused(text):
 )
 def test_the_fraction_behind_a_float(number, meant):
     assert rational(number) == meant
+
+
+def test_exponentials_are_not_taken_for_high_powers():
+    t = sympy.Symbol("t")
+    slow = sympy.exp(-sympy.Rational(333333, 10**6) * t)
+    assert tidy((1 - slow**2) / (1 - slow)) == 1 + slow
+    form = ml.ContinuousChain([[0, 0.333333], [0, 0]]).distribution(t, "S1")["S1"]
+    assert form == slow
