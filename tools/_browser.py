@@ -1,4 +1,4 @@
-"""Real JupyterLab in real Chromium, on loopback, for the screenshots, the browser tests and the browser benchmark."""
+"""Real JupyterLab in real Chromium, on loopback, for screenshots, tests and benchmarks."""
 
 import json
 import os
@@ -124,10 +124,13 @@ def open_notebook(page: Page, name: str, *, run: bool = True) -> None:
 def settle(page: Page) -> None:
     """Wait until the kernel is idle and every widget is on the page."""
     page.wait_for_function(
-        f"""() => {_CURRENT}.sessionContext.session.kernel.status === 'idle'
-        && ![...document.querySelectorAll('.jp-InputPrompt')].some(prompt => prompt.textContent.includes('*'))
-        && ![...document.querySelectorAll('.jp-OutputArea-output')].some(o => o.textContent === 'Loading widget...')
-        && [...document.querySelectorAll('.markovlab-lab')].every(lab => lab.querySelector('.markovlab-picture'))""",
+        f"""() => {{
+            const all = selector => [...document.querySelectorAll(selector)];
+            return {_CURRENT}.sessionContext.session.kernel.status === 'idle'
+                && !all('.jp-InputPrompt').some(prompt => prompt.textContent.includes('*'))
+                && !all('.jp-OutputArea-output').some(output => output.textContent === 'Loading widget...')
+                && all('.markovlab-lab').every(lab => lab.querySelector('.markovlab-picture'));
+        }}""",
         polling=200,
     )
 

@@ -1,4 +1,4 @@
-"""Run notebooks and save them as the repository keeps them: readable with no kernel, and the same at every run.
+"""Run notebooks and save them as the repository keeps them: readable with no kernel, and repeatable.
 
     python tools/refresh_notebooks.py course/*.ipynb
 

@@ -28,7 +28,7 @@ class Axis(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _ticks(low: float, high: float, most: int, whole: bool) -> tuple[float, ...]:
-    return tuple(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high).tolist())
+    return tuple(map(float, MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)))
 
 
 def _named(ticks: list[float]) -> tuple[tuple[float, str], ...]:
@@ -58,7 +58,7 @@ def _logarithmic(low: float, high: float, given: tuple[Any, Any], most: int) -> 
 def axis(
     data: list[np.ndarray], limits: Limits, log: bool, most: int, *, upright: bool, whole: bool = False
 ) -> Axis:
-    """An axis for the data. Unless its limits are given, an upright one takes in 0 and ends at round numbers."""
+    """An axis for the data. Unless it has limits, an upright one takes in 0 and ends at round numbers."""
     given = limits or (None, None)
     values = np.concatenate([np.empty(0), *data])
     values = values[np.isfinite(values) & (values > 0 if log else True)]

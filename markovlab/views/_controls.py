@@ -11,7 +11,7 @@ import ipywidgets
 import traitlets
 
 from markovlab.engine._errors import MarkovError, listed, quoted
-from markovlab.views._style import plain, symbol
+from markovlab.views._style import plain, symbol, text_width
 
 
 class Control(ABC):
@@ -202,6 +202,34 @@ class Subset(Control):
         return buttons, buttons
 
 
+def grid(built: list[tuple[Any, Any]]) -> ipywidgets.Box:
+    """Built controls in two or three columns, each with room for its longest caption."""
+
+    def room(widget: Any) -> int:
+        return min(250, math.ceil(text_width(widget.description, 13)) + 2)
+
+    captioned = [widget for widget, _ in built if not isinstance(widget, SubsetButtons | ipywidgets.Checkbox)]
+    cells = sum(not isinstance(widget, SubsetButtons) for widget, _ in built)
+    players = sum(isinstance(shown, _Player) for _, shown in built)
+    short = all(room(widget) <= 125 for widget in captioned)
+    columns = 3 if short and -(-(cells + players) // 3) < -(-cells // 2) else 2
+    members: list[list[Any]] = [[] for _ in range(columns)]
+    column = 0
+    for widget, shown in built:
+        span = (
+            columns if isinstance(shown, SubsetButtons) else columns - 1 if isinstance(shown, _Player) else 1
+        )
+        column = 0 if column + span > columns else column
+        shown.layout.grid_column = f"span {span}"
+        members[column] += [widget] * (widget in captioned)
+        column = (column + span) % columns
+    for widgets in members:
+        for widget in widgets:
+            widget.style.description_width = f"{max(map(room, widgets))}px"
+    layout = {"grid_template_columns": f"repeat({columns}, minmax(0, 1fr))"}
+    return ipywidgets.Box([shown for _, shown in built], layout=layout).add_class("markovlab-controls")
+
+
 def _control(form: Any, default: Any) -> Control:
     """The control for a short form. It starts at the default if that is one of its values."""
     match form:
@@ -243,7 +271,8 @@ def controls_for(build: Callable[..., Any], ranges: Mapping[str, Any]) -> dict[s
         signature.bind(**ranges)
     except TypeError as error:
         raise MarkovError(
-            f"the ranges do not fit the function: {error}. Its parameters are {listed(signature.parameters)}; "
+            f"the ranges do not fit the function: {error}. "
+            f"Its parameters are {listed(signature.parameters)}; "
             "give a range, such as p=(0, 1), for each that has no default."
         ) from None
     controls = {}

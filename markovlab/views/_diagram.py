@@ -114,7 +114,8 @@ class Diagram:
             values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
         if len(values) != self.size:
             raise MarkovError(
-                f"probabilities has {len(values)} entries. Give {{state: probability}}, or {self.size} in state order."
+                f"probabilities has {len(values)} entries. "
+                f"Give {{state: probability}}, or a list of {self.size} in state order."
             )
         for place, value in enumerate(values):
             if not (isinstance(value, float) and -1e-9 <= value <= 1 + 1e-9):
@@ -203,7 +204,7 @@ class Diagram:
             colour, bright, faded = self._pen(edge)
             points, bend = layout.routes[edge]
             width, head = scale * (2.4 if bright else 1.3), scale * (11.5 if bright else 9.5)
-            opacity, name = 0.35 if faded else 1, "{} {}".format(*edge)
+            opacity, name = 0.45 if faded else 1, "{} {}".format(*edge)
             if bend is None:
                 points = points * scale + shift
                 arrows.append(Line(points[:-6], colour, width, opacity=opacity, role=f"arrow {name}"))
@@ -213,16 +214,15 @@ class Diagram:
                 start, end = complex(points[0]) * scale + shift, complex(points[-1]) * scale + shift
                 arrows.append(Arrow(start, end, bend, colour, width, head, opacity, f"arrow {name}"))
             ink = colour if bright else "grey" if faded else "ink"
-            label = Text(
-                layout.labels[edge] * scale + shift, text, LABEL_SIZE * scale, ink, role=f"label {name}"
-            )
+            at = _layout.label_centre(layout, edge, text_width(text, LABEL_SIZE)) * scale + shift
+            label = Text(at, text, LABEL_SIZE * scale, ink, role=f"label {name}")
             if edge in layout.on_arcs and text:
                 labels.append(
                     Box(Frame.around(label.at, complex(label.length / 2 + 1.5, 7.5 * scale)), "paper")
                 )
             labels.append(label)
-        states = (self._state(place, layout, scale, shift) for place in range(self.size))
-        return [*arrows, *labels, *(mark for state in states for mark in state)]
+        states = [mark for place in range(self.size) for mark in self._state(place, layout, scale, shift)]
+        return [*states, *arrows, *labels]
 
     def _state(self, place: int, layout: Layout, scale: float, shift: complex) -> list[Mark]:
         centre, half = complex(layout.centres[place]) * scale + shift, layout.half * scale
@@ -237,9 +237,10 @@ class Diagram:
         marks: list[Mark] = []
         bright = place in self.bright_states or place == self.lit
         if bright:
-            halo = Frame.around(centre, half + (5 + 5j) * scale)
-            marks.append(Box(halo, colour, 0, radius + 5 * scale, "ink", 1.6 * scale))
-        width = scale * (3 if bright else 2)
+            halo = Frame.around(centre, half + (7 + 7j) * scale)
+            marks.append(Box(halo, colour, 0.4, radius + 7 * scale))
+            marks.append(Box(Frame.around(centre, half), "paper", 1, radius))
+        width = scale * (3.2 if bright else 2)
         marks.append(Box(Frame.around(centre, half), colour, shade, radius, colour, width, f"state {place}"))
         for row, (line, size) in enumerate(lines):
             at = centre + 1j * _LINE * scale * (row - (len(lines) - 1) / 2)

@@ -52,9 +52,9 @@ def draw(
 ) -> Figure:
     """The state graph of a model or, for a large one, a summary.
 
-    ``pos`` is ``{state: (x, y)}`` in any units. ``highlight`` is a state, or a list of states and ``(from, to)``
-    arrows. ``probabilities`` shades the states. ``at`` is the step or time of an inhomogeneous model, and
-    ``labels`` is ``{(from, to): text}`` to write on arrows in place of their numbers.
+    ``pos`` is ``{state: (x, y)}`` in any units. ``highlight`` is a state, or a list of states and
+    ``(from, to)`` arrows. ``probabilities`` shades the states. ``at`` is the step or time of an inhomogeneous
+    model, and ``labels`` is ``{(from, to): text}`` to write on arrows in place of their numbers.
 
     >>> import markovlab as ml
     >>> car = ml.DiscreteChain([[0.8, 0.2], [0.9, 0.1]], states=["up", "down"])
@@ -75,7 +75,7 @@ def draw(
 def picture(
     model: Any, format: str = "png", *, comma: bool = False, dpi: float = 200, **options: Any
 ) -> bytes:
-    """The same picture as a PNG or SVG file, with decimal commas if asked. The options are those of ``draw``."""
+    """What ``draw`` shows, as a PNG or SVG file, with decimal commas if asked."""
     if format not in ("png", "svg"):
         raise MarkovError(f'a picture cannot be saved as "{format}". Choose "png" or "svg".')
     return encoded(figure_of(*_page(Diagram(model, comma=comma, **options))), format, dpi)

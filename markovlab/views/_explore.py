@@ -94,9 +94,9 @@ def _model_panels(model: Any, start: Any, horizon: float) -> list[Any]:
 def explore(
     build: Callable[..., Any], /, start: Any = None, horizon: float | None = None, **ranges: Any
 ) -> Lab:
-    """A slider for each parameter of ``build``, above the graph, p(k) or p(t), and long run of the model it returns.
+    """Sliders for the parameters of ``build``, above the graph, p(k) or p(t), and long run of its model.
 
-    A range is ``(low, high)``, ``(low, high, step)``, ``(low, high, "log")``, a ``range`` or a list of choices.
+    A range is ``(low, high)``, ``(low, high, step)``, ``(low, high, "log")``, a ``range`` or a list.
     ``start`` is the first state unless given; ``horizon`` is the last step or time of the plot.
 
     >>> import markovlab as ml

@@ -1,7 +1,7 @@
 """A lab: controls above a picture that follows them.
 
-A move calls the lab's function, turns the panels that it returns into one SVG and sends that text. No figure is made,
-and the browser holds back further moves until the kernel has answered, so dragging leaves no backlog.
+A move calls the lab's function, turns the panels that it returns into one SVG and sends that text. No figure
+is made, and the browser holds back moves until the kernel has answered, so dragging leaves no backlog.
 """
 
 import textwrap
@@ -16,13 +16,13 @@ import traitlets
 from matplotlib.figure import Figure
 
 from markovlab.engine._errors import MarkovError, listed
-from markovlab.views._controls import Control, Subset, Toggle
+from markovlab.views._controls import Control, grid
 from markovlab.views._live import Live, fault, notice, sentence
 from markovlab.views._marks import Frame, Mark, Text, svg
 from markovlab.views._paint import DPI, SHARPNESS, encoded, figure_of
 from markovlab.views._panel import Panel, compose
 from markovlab.views._panels import Formulas, Note
-from markovlab.views._style import number, plain, text_width
+from markovlab.views._style import number, plain
 
 WIDTH = 900  # what JupyterLab leaves for an output on a 1366-pixel screen with the sidebar open
 
@@ -78,8 +78,8 @@ class Lab(Live):
         built = {name: control._build(name) for name, control in controls.items()}
         self.controls = {name: pair[0] for name, pair in built.items()}
         self._picture, self._formulas = ipywidgets.HTML(), ipywidgets.HTMLMath()
-        panel = ipywidgets.Box([pair[1] for pair in built.values()]).add_class("markovlab-controls")
-        style = ipywidgets.HTML(self._fit(panel, controls), layout={"display": "none"})
+        style = ipywidgets.HTML(f"<style>{_stylesheet()}</style>", layout={"display": "none"})
+        panel = grid(list(built.values()))
         box = ipywidgets.VBox([style, panel, self._picture, self._formulas]).add_class("markovlab-lab")
         super().__init__(
             box, f"<Lab: {title}>", lambda: {"image/png": encoded(self.figure(), "png", DPI * SHARPNESS)}
@@ -91,18 +91,6 @@ class Lab(Live):
         if self.error:  # a function that fails from the start deserves the cell's own traceback
             self.close()
             raise self.error
-
-    def _fit(self, panel: ipywidgets.Box, controls: Mapping[str, Control]) -> str:
-        """Set the controls in as many columns as their captions allow, and give the styles."""
-        inline = [name for name, control in controls.items() if not isinstance(control, Subset | Toggle)]
-        label = min(
-            250,
-            10 * round(max((text_width(self._captions[name], 12) for name in inline), default=0) / 10 + 1),
-        )
-        columns = 3 if label <= 110 and len(controls) not in (1, 2, 4) else 2
-        panel.layout.grid_template_columns = f"repeat({columns}, minmax(0, 1fr))"
-        panel.add_class(f"markovlab-label-{label}")
-        return f"<style>{_stylesheet()}.markovlab-label-{label} {{ --markovlab-label: {label}px; }}</style>"
 
     @property
     def values(self) -> dict[str, Any]:

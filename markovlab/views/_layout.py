@@ -1,10 +1,12 @@
-"""The geometry of a state graph in pixels: arcs that miss the states, loops that point outward, labels that touch nothing.
+"""The geometry of a state graph, in pixels.
 
+Arcs miss the states, loops point outward and labels touch nothing.
 The states are spread further apart until every label has a free place.
 """
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -28,14 +30,26 @@ class Route(NamedTuple):
 
 
 class Layout(NamedTuple):
+    """Where everything stands."""
+
     centres: np.ndarray
     half: complex  # half the width and height of a state
     routes: dict[Edge, Route]
     widths: dict[Edge, float]  # the room kept for each label
     labels: dict[Edge, complex]
     on_arcs: frozenset[Edge]  # labels that interrupt their own arrow, where one beside it would be ambiguous
-    clashes: int
+    flaws: float  # 1 for each label with no free place, and a little for one that need not be on its arrow
     frame: Frame
+
+
+def label_centre(layout: Layout, edge: Edge, width: float) -> complex:
+    """Where a label of this width stands. One narrower than the room kept for it moves up to its arrow."""
+    at, points = layout.labels[edge], layout.routes[edge].points
+    if edge in layout.on_arcs:
+        return at
+    towards = complex(points[abs(points - at).argmin()]) - at
+    sideways = abs(towards.real) > 0.3 * abs(towards)
+    return at + sideways * np.sign(towards.real) * (layout.widths[edge] - width) / 2
 
 
 def corner_radius(half: complex) -> float:
@@ -43,7 +57,7 @@ def corner_radius(half: complex) -> float:
 
 
 def _outside(offsets: np.ndarray, half: complex | np.ndarray, radius: float = 0) -> np.ndarray:
-    """The distance to a rounded rectangle from points that are given relative to its centre; negative inside."""
+    """The distance to a rounded rectangle from points given relative to its centre; negative inside."""
     x, y = abs(offsets.real) - np.real(half) + radius, abs(offsets.imag) - np.imag(half) + radius
     return np.hypot(np.maximum(x, 0), np.maximum(y, 0)) + np.minimum(np.maximum(x, y), 0) - radius
 
@@ -67,15 +81,15 @@ def _arc(a: complex, b: complex, half: complex, turn: float, bend: float) -> Rou
 
 
 def _courses(
-    a: complex, b: complex, half: complex, paired: bool, blockers: int, side: int
+    a: complex, b: complex, half: complex, paired: float, blockers: int, side: int
 ) -> Iterator[Route]:
-    """Ways from a to b, the plainest first. Both arrows of a pair keep to their own left."""
+    """Ways from a to b, the plainest first. Both arrows of a pair keep left, the more so as ``paired`` grows."""
     if not blockers:
         direction = (b - a) / abs(b - a)
         across = abs(_rim(direction * 1j, half))
         turn = min(0.42, float(np.arctan(0.45 * across / abs(_rim(direction, half)))))
         length = max(abs(b - a) - 2 * abs(_rim(direction, half)), 1)
-        bulge = 7 + 5 * abs(direction.imag) + length / 40
+        bulge = paired * (7 + 5 * abs(direction.imag) + length / 40)
         yield _arc(a, b, half, -turn, -min(0.2, 2 * bulge / length)) if paired else _arc(a, b, half, 0, 0)
     for bend in (0.42, 0.55) if blockers else (0.2, 0.32, 0.45):
         turn = min(1.35, 0.75 + 0.17 * blockers) if blockers else 1.8 * bend
@@ -83,7 +97,7 @@ def _courses(
             yield _arc(a, b, half, sign * turn, sign * bend)
 
 
-def _route(edge: Edge, centres: np.ndarray, half: complex, paired: bool) -> Route:
+def _route(edge: Edge, centres: np.ndarray, half: complex, paired: float) -> Route:
     a, b = centres[list(edge)].tolist()
     others = np.delete(centres, edge)
     relative = (others - a) / (b - a)
@@ -157,8 +171,7 @@ def _places(route: Route, box: complex, centre: complex, crowded: bool) -> tuple
         [(spots + aside)[:16], (spots - aside)[:16], (spots + aside)[16:], (spots - aside)[16:]]
     )
     order = [inline, beside] if crowded else [beside, inline]
-    on_arc = np.concatenate([np.full(len(part), part is inline) for part in order])
-    return np.concatenate(order), on_arc
+    return np.concatenate(order), np.concatenate([np.full(len(part), part is inline) for part in order])
 
 
 def _label(
@@ -180,16 +193,18 @@ def _label(
         to_states = _outside(places[:, None] - centres, half + box, corner_radius(half)).min(axis=1)
         to_own = _outside(places[:, None] - route.points, box).min(axis=1)
         # A label beside its arrow must be clearly nearer to that one than to any other.
-        room = np.minimum(to_arcs - np.where(on_arc, 0, 3), to_states + 1)
+        room = np.minimum(to_arcs - np.where(on_arc, 0, 3 if route.bend is None else 10), to_states + 1)
         options[edge] = places, on_arc, box, np.where(on_arc | (to_own > 1), room, -9)
     labels: dict[Edge, complex] = {}
-    boxes, inline, clashes = [], set(), 0
+    boxes: list[complex] = []
+    inline, clashes = set(), 0
     for edge in sorted(options, key=lambda edge: (options[edge][3] >= _CLEARANCE).sum()):
         places, on_arc, box, room = options[edge]
         if labels:
-            apart = _outside(places[:, None] - np.array(list(labels.values())), np.array(boxes) + box + 2)
+            apart = _outside(places[:, None] - np.array(list(labels.values())), np.array(boxes) + box + 3)
             room = np.minimum(room, apart.min(axis=1))
-        best = int(np.argmax(np.minimum(room, _CLEARANCE)))
+        rank = np.arange(len(room)) + 60 * (on_arc != on_arc[0])
+        best = int(np.argmax(np.where(room < _CLEARANCE, room - 999, 2 * np.minimum(room, 10) - 0.6 * rank)))
         labels[edge] = complex(places[best])
         boxes.append(box)
         clashes += bool(room[best] < _CLEARANCE)
@@ -208,9 +223,9 @@ def _cross(routes: dict[Edge, Route]) -> int:
     )
 
 
-def arrange(centres: np.ndarray, half: complex, widths: dict[Edge, float]) -> Layout:
-    """Arrows and labels for states that stand at the given pixels."""
-    routes = {(i, j): _route((i, j), centres, half, (j, i) in widths) for i, j in widths if i != j}
+def arrange(centres: np.ndarray, half: complex, widths: dict[Edge, float], swell: float = 1) -> Layout:
+    """Arrows and labels for states that stand at the given pixels. ``swell`` bends opposite arrows."""
+    routes = {(i, j): _route((i, j), centres, half, swell * ((j, i) in widths)) for i, j in widths if i != j}
     crowded = len(routes) > 3 * len(centres) or _cross(routes) > 1
     for state in (i for i, j in widths if i == j):
         taken = np.concatenate([np.empty(0), *(route.points for route in routes.values())])
@@ -223,7 +238,8 @@ def arrange(centres: np.ndarray, half: complex, widths: dict[Edge, float]) -> La
     ]
     every = np.concatenate(corners)
     frame = Frame(every.real.min(), every.imag.min(), np.ptp(every.real), np.ptp(every.imag))
-    return Layout(centres, half, routes, widths, labels, on_arcs, clashes, frame.inset(-8, -8, -8, -8))
+    flaws = clashes + 0.01 * (0 if crowded else len(on_arcs))
+    return Layout(centres, half, routes, widths, labels, on_arcs, flaws, frame.inset(-9, -9, -9, -9))
 
 
 def _spread(spots: np.ndarray, half: complex, widths: dict[Edge, float], stretch: bool) -> np.ndarray:
@@ -232,12 +248,8 @@ def _spread(spots: np.ndarray, half: complex, widths: dict[Edge, float], stretch
         return spots * 0
     flat = np.ptp(spots.imag) == 0 or all(abs(i - j) <= 1 for i, j in widths)
     widest = max((width for (i, j), width in widths.items() if i != j), default=0)
-    gap = (
-        max(widest + 12, 90 if len(spots) <= 3 else 62 if len(spots) <= 6 else 40)
-        if flat
-        else max(widest + 40, 88)
-    )
-    need = 2 * half + complex(gap, 84 if flat else 76)
+    least = 90 if len(spots) <= 3 else 62 if len(spots) <= 6 else 40
+    need = 2 * half + (complex(max(widest + 12, least), 70) if flat else complex(max(widest + 40, 88), 76))
     if stretch and flat:
         return spots.real * need.real + 1j * spots.imag * need.imag
     apart = (spots[:, None] - spots)[np.triu_indices(len(spots), 1)]
@@ -254,8 +266,8 @@ def layout(
     centres = _spread(chosen.astype(complex), half, widths, stretch=spots is None)
     dense = max(1, len(widths) / size / 4)
     tried = []
-    for scale in dense * 1.13 ** np.arange(8):
-        tried.append(arrange(centres * scale, half, widths))
-        if not tried[-1].clashes:
+    for scale, swell in zip(dense * 1.075 ** np.arange(13), cycle((1, 0.7, 0.45))):
+        tried.append(arrange(centres * scale, half, widths, swell if len(widths) > 2 * size + 3 else 1))
+        if tried[-1].flaws < (0.001 if len(tried) < 5 else 1):
             break
-    return min(tried, key=lambda attempt: attempt.clashes)
+    return min(tried, key=lambda attempt: attempt.flaws)

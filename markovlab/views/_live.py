@@ -1,4 +1,4 @@
-"""Widgets in a notebook: a fallback for readers with no kernel, visible errors, and clean-up when a cell runs again."""
+"""Widgets in a notebook: a fallback where no kernel runs, visible errors, and clean-up after a cell."""
 
 import traceback
 from base64 import b64encode

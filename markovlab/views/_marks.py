@@ -1,7 +1,7 @@
 """The few shapes that every picture is made of, and their SVG.
 
-A point is a complex number in pixels, with y running down the page. A lab writes its marks as SVG at every move, which
-costs about a millisecond; ``_paint`` gives the same marks to matplotlib.
+A point is a complex number in pixels, with y running down the page. A lab writes its marks as SVG at every
+move; ``_paint`` gives the same marks to matplotlib.
 """
 
 from collections.abc import Iterable
@@ -176,7 +176,8 @@ def _element(mark: Mark) -> str:
             shaft = _pairs(np.array([control, (head[1] + head[2]) / 2]))
             colour = _css(mark.colour)
             return (
-                f'<g opacity="{mark.opacity:.2f}"><path d="M{mark.start.real:.1f} {mark.start.imag:.1f}Q{shaft}" '
+                f'<g opacity="{mark.opacity:.2f}">'
+                f'<path d="M{mark.start.real:.1f} {mark.start.imag:.1f}Q{shaft}" '
                 f'style="fill:none;stroke:{colour};stroke-width:{mark.width:.1f}"/>'
                 f'<path d="M{_pairs(head)}" style="fill:{colour}"/></g>'
             )

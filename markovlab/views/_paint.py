@@ -14,7 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import ArrowStyle, FancyBboxPatch, Polygon, Rectangle
+from matplotlib.patches import ArrowStyle, Polygon, Rectangle
 
 from markovlab.views._marks import Arrow, Box, Dots, Frame, Line, Mark, Text
 from markovlab.views._style import FONT, NEUTRALS
@@ -73,6 +73,19 @@ def _rgba(colour: str, opacity: float = 1) -> tuple[float, float, float, float]:
     return to_rgba(NEUTRALS[colour][0] if colour in NEUTRALS else colour, opacity)
 
 
+def _rectangle(frame: Frame, **style: Any) -> Rectangle:
+    return Rectangle((frame.left, frame.top), frame.width, frame.height, **style)
+
+
+def _rounded(frame: Frame, radius: float) -> Polygon:
+    """Corners that are arcs of a circle. With those of FancyBboxPatch a round state would be squarish."""
+    corners = np.repeat([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j], 16)
+    angles = np.concatenate([np.linspace(quarter, quarter + 1, 16) for quarter in range(4)]) * np.pi / 2
+    x = frame.centre.real + corners.real * (frame.width / 2 - radius) + radius * np.cos(angles)
+    y = frame.centre.imag + corners.imag * (frame.height / 2 - radius) + radius * np.sin(angles)
+    return Polygon(np.column_stack([x, y]), joinstyle="round")
+
+
 def _add(ax: Axes, mark: Mark, sizes: _Sizes) -> Artist:
     artist: Any
     match mark:
@@ -102,13 +115,7 @@ def _add(ax: Axes, mark: Mark, sizes: _Sizes) -> Artist:
             ax.add_artist(artist).set(markeredgewidth=0)
             sizes.append((artist.set_markersize, 2 * mark.radius))
         case Box():
-            left, top, width, height = mark.frame
-            if mark.radius:
-                artist = FancyBboxPatch(
-                    (left, top), width, height, f"round,pad=0,rounding_size={mark.radius}"
-                )
-            else:
-                artist = Rectangle((left, top), width, height)
+            artist = _rounded(mark.frame, mark.radius) if mark.radius else _rectangle(mark.frame)
             ax.add_artist(artist).set(facecolor=_rgba(mark.fill, mark.opacity))
             artist.set_edgecolor(_rgba(mark.stroke) if mark.stroke else "none")
             sizes.append((artist.set_linewidth, mark.width))
@@ -125,7 +132,7 @@ def _add(ax: Axes, mark: Mark, sizes: _Sizes) -> Artist:
             )
             sizes += [(artist.set_linewidth, mark.width), (artist.set_mutation_scale, mark.head * 0.8)]
     if isinstance(mark, Line) and mark.clip:
-        artist.set_clip_path(Rectangle(mark.clip[:2], *mark.clip[2:], transform=ax.transData))
+        artist.set_clip_path(_rectangle(mark.clip, transform=ax.transData))
     return artist
 
 
@@ -146,9 +153,8 @@ def paint(ax: Axes, marks: Iterable[Mark], frame: Frame) -> None:
 
 
 def figure_of(marks: Iterable[Mark], frame: Frame, caption: str) -> Picture:
-    figure = Picture(
-        figsize=(frame.width / DPI, frame.height / DPI), dpi=DPI, facecolor="white", layout="none"
-    )
+    figure = Picture(figsize=(frame.width / DPI, frame.height / DPI), dpi=DPI, facecolor="white")
+    figure.set_layout_engine("none")
     figure.caption = caption
     FigureCanvasAgg(figure)
     paint(figure.add_axes((0, 0, 1, 1)), marks, frame)

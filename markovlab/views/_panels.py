@@ -33,7 +33,7 @@ class Formulas(NamedTuple):
 
 
 class Graph(Panel):
-    """A state graph, with the options of ``ml.draw``. ``lit`` is a state whose arrows in and out are coloured."""
+    """A state graph, with the options of ``ml.draw``. ``lit`` colours the arrows in and out of a state."""
 
     def __init__(
         self, model: Any, *, title: str | None = None, width: float = 1, height: float = 1, **options: Any
@@ -42,7 +42,7 @@ class Graph(Panel):
         self._model, self._diagram = model, Diagram(model, **options)
 
     def _layout(self, memory: dict[str, Any]) -> Layout:
-        """The last layout for as long as it serves. New arrows are fitted in with the states left where they are."""
+        """The last layout, for as long as it serves. New arrows are fitted in without moving the states."""
         diagram = self._diagram
         numeric = any(isinstance(value, float) for value in diagram.weights.values())
         least = float(np.ceil(text_width("0.888", LABEL_SIZE))) * numeric
@@ -58,11 +58,7 @@ class Graph(Panel):
         if any(width > known.get(edge, -1) for edge, width in widths.items()):
             widths = {edge: max(known.get(edge, 0), widths.get(edge, 0)) for edge in sorted(known | widths)}
             patched = arrange(memory["layout"].centres, diagram.half, widths)
-            memory["layout"] = (
-                min(patched, diagram.layout(widths), key=lambda one: one.clashes)
-                if patched.clashes
-                else patched
-            )
+            memory["layout"] = patched if patched.flaws < 1 else diagram.layout(widths)
         return memory["layout"]
 
     def _marks(self, frame: Frame, memory: dict[str, Any]) -> list[Mark]:

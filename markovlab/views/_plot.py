@@ -110,7 +110,7 @@ class Plot(Panel):
         legend: bool = True,
         states: Iterable[Hashable] | None = None,
     ) -> Self:
-        """A curve for each column, in the colour of its state. Give the model's states if some are left out."""
+        """A curve for each column, in its state's colour. Give the model's states if some are left out."""
         names, x = frame.columns.tolist(), _floats(frame.index)
         palette = colours(names if states is None else states)
         for name, y in zip(names, frame.to_numpy(dtype=float).T, strict=True):
@@ -211,7 +211,7 @@ class Plot(Panel):
         most = min(7, max(2, int(area.height / 30)))
         y = axis([layer.y for layer in self._layers], self._limits[1], self._logs[1], most, upright=True)
         widest = max(24, *(text_width(text, _SIZE) for _, text in y.ticks), 0)
-        area = area.inset(left=widest + (27 if self._names[1] else 8))
+        area = area.inset(left=widest + (30 if self._names[1] else 8))
         x = self._x_axis(area.width)
         levels = 1j * (area.bottom - area.height * y.share([value for value, _ in y.ticks]))
         marks.append(Line(segments(area.left + levels, area.right + levels), "grey", opacity=0.25))

@@ -10,7 +10,8 @@ from typing import Any
 
 from markovlab.engine._numbers import is_symbolic
 
-# Six of Okabe and Ito's colours for colour-blind readers, then four more that also stand out on black and white.
+# Six of Okabe and Ito's colours for colour-blind readers, then four more. The blue is a little
+# lighter than theirs, so that every one stands out on black as well as on white.
 PALETTE = (
     *("#1f83c4", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"),
     *("#999933", "#8470d8", "#a0705a", "#8c96a0"),
@@ -28,13 +29,8 @@ FONT = "DejaVu Sans"
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_GREEK = dict(
-    zip(
-        "alpha beta gamma delta epsilon eta theta kappa lam lamda lambda mu nu pi rho sigma tau phi omega".split(),  # noqa: SIM905
-        "αβγδεηθκλλλμνπρστφω",
-        strict=True,
-    )
-)
+_GREEK_NAMES = "alpha beta gamma delta epsilon eta theta kappa lam lamda lambda mu nu pi rho sigma tau phi"
+_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεηθκλλλμνπρστφ", strict=True))
 
 
 def colours(states: Iterable[Hashable]) -> dict[Hashable, str]:

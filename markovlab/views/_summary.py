@@ -96,6 +96,7 @@ def summary(diagram: Diagram, *, solve: bool = True) -> list[Panel]:
     model = diagram.model
     numeric = not isinstance(model, nx.DiGraph) and model.arithmetic != "symbolic"
     row = numeric and isinstance(model, BirthDeath)
+    quick = numeric and model.arithmetic == "float" and (row or diagram.size <= _SOLVED_UP_TO)
     panels: list[Panel]
     if row:
         plot = Plot(_axis_name(diagram), "rate", title=f"{diagram.size:,} states in a row")
@@ -107,7 +108,6 @@ def summary(diagram: Diagram, *, solve: bool = True) -> list[Panel]:
         panels = [_Matrix(diagram)]
     if diagram.shares is not None and not any(map(is_symbolic, diagram.shares)):
         panels.append(shares_plot(diagram, diagram.shares, "Probabilities"))
-    elif solve and numeric and model.arithmetic == "float" and (row or diagram.size <= _SOLVED_UP_TO):
-        if model.classes()["closed"].sum() == 1:
-            panels.append(shares_plot(diagram, model.stationary(), "Stationary probabilities"))
+    elif solve and quick and model.classes()["closed"].sum() == 1:
+        panels.append(shares_plot(diagram, model.stationary(), "Stationary probabilities"))
     return panels

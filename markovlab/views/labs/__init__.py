@@ -1,4 +1,4 @@
-"""The labs of the course, reached as ``ml.labs``. Each takes a function that builds the model, and ranges for it.
+"""The labs of the course, reached as ``ml.labs``. Each takes a function that builds the model, and ranges.
 
 Every module of this package adds the names in its ``__all__``.
 """

@@ -1,0 +1,80 @@
+"""The course in real JupyterLab, in Chromium, on a 1366 by 768 screen with the sidebar open."""
+
+import os
+
+import pytest
+from _course import COURSE, NOTEBOOKS
+
+REQUIRED = os.environ.get("MARKOVLAB_REQUIRE_BROWSER") == "1"
+if not REQUIRED:
+    pytest.importorskip("playwright")
+
+import _browser  # noqa: E402
+
+# Every text of a lab's picture that the browser's own font makes overlap another or leave the picture.
+CLASHES = """lab => {
+    const page = lab.querySelector('.markovlab-picture svg').getBoundingClientRect(), found = [];
+    const texts = [...lab.querySelectorAll('svg text')].filter(text => text.textContent.trim())
+        .map(text => [text.textContent, text.getBoundingClientRect()]);
+    texts.forEach(([name, a], index) => {
+        if (a.left < page.left - 1 || a.right > page.right + 1) found.push(name + ' is cut off');
+        for (const [other, b] of texts.slice(0, index))
+            if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+                && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3) found.push(name + ' on ' + other);
+    });
+    for (const label of lab.querySelectorAll('.markovlab-controls .widget-label, .widget-readout'))
+        if (label.scrollWidth > label.clientWidth + 1) found.push(label.textContent + ' is cut off');
+    return found;
+}"""
+SHOWN = "lab => lab.querySelector('.markovlab-picture').innerHTML"
+
+
+@pytest.fixture(scope="module")
+def jupyterlab():
+    if _browser.chromium() is None:
+        missing = "no Chromium was found, so the notebooks were not run in a browser"
+        (pytest.fail if REQUIRED else pytest.skip)(missing)
+    with _browser.jupyterlab(COURSE) as page:
+        yield page
+
+
+@pytest.fixture
+def page(jupyterlab):
+    yield jupyterlab
+    _browser.close_notebook(jupyterlab)
+
+
+def move_a_slider(page, lab):
+    """By the keyboard alone. A lab with no slider has its first button pressed."""
+    before = lab.evaluate(SHOWN)
+    handle = lab.locator(".markovlab-controls .noUi-handle").first
+    if handle.count():
+        at_top = handle.evaluate("h => +h.ariaValueNow >= +h.ariaValueMax")
+        for _ in range(3):
+            handle.press("ArrowLeft" if at_top else "ArrowRight")
+    elif (menu := lab.locator(".markovlab-controls select").first).count():
+        menu.press("ArrowUp" if menu.evaluate("menu => menu.selectedIndex") else "ArrowDown")
+    else:
+        lab.locator(".markovlab-controls button, .markovlab-controls input").first.press("Space")
+    page.wait_for_function(f"([lab, old]) => ({SHOWN})(lab) !== old", arg=[lab.element_handle(), before])
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_runs_and_its_pictures_follow_the_keyboard(page, path):
+    _browser.open_notebook(page, path.name)
+    errors = "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget, mjx-merror"
+    assert page.locator(errors).all_inner_texts() == []
+    assert page.locator(".jp-OutputArea-output > .jupyter-widgets").count()
+    labs = page.locator(".markovlab-lab").all()
+    assert labs or not path.name[0].isdigit()
+    window = page.locator(".jp-Notebook .jp-WindowedPanel-outer").bounding_box()
+    for lab in labs:
+        lab.scroll_into_view_if_needed()
+        assert lab.bounding_box()["height"] <= window["height"], (
+            "the controls and the picture must fit together"
+        )
+        assert lab.evaluate("lab => lab.parentElement.scrollWidth <= lab.parentElement.clientWidth")
+        assert lab.evaluate(CLASHES) == []
+        move_a_slider(page, lab)
+    _browser.settle(page)
+    assert page.locator(".markovlab-fault").all_inner_texts() == []
