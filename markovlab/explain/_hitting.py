@@ -266,10 +266,13 @@ def absorption(model: Any, *, lang: str = "en") -> Solution:
         )
         _rule(page, "b", timed=False)
         _rule(page, "t", timed=True)
+        page.say(
+            _("Here $b$ is 1 in the class in question and 0 in the others, and $t$ is 0 in all of them.")
+        )
     rows = range(min(len(transient), MOST_LISTED))
     count = len(model._closed) if in_full else min(len(model._closed), 4)
     page.answer(
-        _("The probability of ending in each class, and the mean time until the process enters one:"),
+        _("The table gives the probability of ending in each class, and the mean time until one is entered."),
         _("(The table is cut short; the model itself gives the rest.)") * (table.shape != (len(rows), count)),
     )
     time = _("Mean number of steps") if model.kind == "discrete" else _("Mean time")

@@ -122,7 +122,7 @@ def _changing_rates(page: Page, at: Any) -> Rates:
         (i, j): page.sub(r"\lambda", i, j) + "(t)"
         if any(s[i, j] != samples[0][i, j] for s in samples) or at is None
         else as_array([samples[0][i, j]], "exact")[0]
-        for i, j in _arrows(sum(samples))
+        for i, j in _arrows(np.sum(samples, axis=0))
     }
 
 
@@ -136,7 +136,9 @@ def _check_terms(page: Page, rates: Rates) -> None:
     )
     if not page.small:
         chain = model.at(0) if isinstance(model, InhomogeneousContinuousChain) else model
-        page.residual(chain._full_matrix().sum(axis=1))
+        sums = tidy(np.asarray(chain._full_matrix().sum(axis=1)))
+        worst = next((x for x in sums if x != 0), 0) if sums.dtype == object else abs(sums).max()
+        page.lines(equal(r"\max_i \left|\sum_j q_{ij}\right|", number(worst, page.lang, 2)))
         return
     terms = []
     for i in range(len(model.states)):

@@ -64,7 +64,7 @@ def _pieces(latex: str, signs: Sequence[str], deepest: int = 0) -> list[str]:
     """The formula cut before each of the signs that stands between two terms."""
     pieces, depth, previous = [""], 0, "="
     for token in _TOKEN.findall(latex):
-        if token in signs and depth <= deepest and previous not in _RELATIONS:
+        if token in signs and depth <= deepest and previous not in (*_RELATIONS, "(", r"\left("):
             pieces.append("")
         depth += token.startswith(_OPENING) - token.startswith(_CLOSING)
         pieces[-1] += token
@@ -148,26 +148,29 @@ def _unstacked(piece: str) -> str:
     return piece.replace(r"\left(", "(").replace(r"\right)", ")")
 
 
-def _cut(latex: str, room: float) -> list[str]:
-    """Pieces that each fit, if that can be: cut at relations, then at signs, then inside brackets."""
-    pieces = []
-    for stage in _pieces(latex, _RELATIONS):
-        for term in [stage] if width(stage) <= room else _pieces(stage, "+-"):
-            if width(term) <= room:
-                pieces.append(term)
-                continue
-            parts = _pieces(_unstacked(term), ("+", "-", "/", r"\cdot", r"\ "), deepest=9)
-            pieces.append(parts[0])
-            for part in parts[1:]:  # never inside braces, tall brackets or a matrix
-                last = pieces[-1]
-                if any(
-                    last.count(a) != last.count(b)
-                    for a, b in zip(_OPENING, _CLOSING, strict=True)
-                    if a != "("
-                ):
-                    pieces[-1] += " " + part
-                else:
-                    pieces.append(part)
+def _loose(latex: str, signs: Sequence[str]) -> list[str]:
+    """Cut inside round brackets too, but never inside braces, tall brackets or a matrix."""
+    pieces: list[str] = []
+    for part in _pieces(latex, signs, deepest=9):
+        pairs = (pair for pair in zip(_OPENING, _CLOSING, strict=True) if pair != ("(", ")"))
+        if pieces and any(
+            pieces[-1].count(opening) != pieces[-1].count(closing) for opening, closing in pairs
+        ):
+            pieces[-1] += " " + part
+        else:
+            pieces.append(part)
+    return pieces
+
+
+def _cut(stage: str, room: float) -> list[str]:
+    """Pieces that each fit, if that can be: cut at signs, then inside brackets, then between factors."""
+    pieces = [stage]
+    for split in (
+        lambda piece: _pieces(piece, "+-"),
+        lambda piece: _loose(_unstacked(piece), "+-"),
+        lambda piece: _loose(piece, ("/", r"\cdot", r"\ ")),
+    ):
+        pieces = [part for piece in pieces for part in ([piece] if width(piece) <= room else split(piece))]
     return pieces
 
 
@@ -175,12 +178,12 @@ def _rows(right: str, room: float) -> list[str]:
     if width(right) <= room:
         return [right]
     rows, used = [""], 0.0
-    for piece in _cut(right, room - 3):
-        size = width(piece)
-        if rows[-1] and used + size > room:
-            rows.append("" if piece.startswith(_RELATIONS) else r"\quad {}")
-            used = 3.0
-        rows[-1], used = f"{rows[-1]} {piece}".strip(), used + size
+    for stage in _pieces(right, _RELATIONS):
+        for place, piece in enumerate(_cut(stage, room - 3)):
+            if rows[-1] and used + width(piece if place else stage) > room:
+                rows.append(r"\quad {}" if place else "")
+                used = 3.0
+            rows[-1], used = f"{rows[-1]} {piece}".strip(), used + width(piece)
     return rows
 
 
@@ -203,4 +206,9 @@ def aligned(lines: Sequence[str]) -> tuple[list[str], bool]:
         if len(blocks[-1]) + len(rows) > 12:
             blocks.append([])
         blocks[-1] += [f"{left} &{rows[0]}".strip(), *(f"&{row}" for row in rows[1:])]
-    return ["\\begin{aligned}\n" + " \\\\\n".join(block) + "\n\\end{aligned}" for block in blocks], cut
+    return [_stacked(block) for block in blocks], cut
+
+
+def _stacked(rows: list[str]) -> str:
+    gap = "[4pt]" if any(r"\frac" in row for row in rows) else ""  # or MathJax lets fractions touch
+    return "\\begin{aligned}\n" + f" \\\\{gap}\n".join(rows) + "\n\\end{aligned}"

@@ -37,24 +37,32 @@ def limit(model: Any, start: Any, *, lang: str = "en") -> Solution:
         unused = []
     if mixed:
         _mix(page, begin, average.to_numpy())
-    try:
-        model.limit(start)
-        page.answer(_("The distribution tends to this limit:"))
-    except MarkovError:
-        reached = (members for members in closed if any(average.to_numpy()[members] != 0))
-        page.answer(
-            _(
-                "There is no limit: a closed class is periodic, so from this start the distribution keeps "
-                "cycling (the period is {period}). Its average over time does exist:",
-                period=max(map(model._period, reached)),
-            )
-        )
+    page.answer(_verdict(page, start, average.to_numpy()))
     page.by_state(_("Probability"), average, letter)
     if len(closed) == 1 or not is_written_out(page):
         check_balance(page, average.to_numpy(), unused)
     else:
         page.check_total(average, letter + "_i")
     return page.done(_("The long run"))
+
+
+def _verdict(page: Page, start: Any, average: np.ndarray) -> str:
+    _, model = page.translate, page.model
+    try:
+        model.limit(start)
+    except MarkovError:  # the start has been accepted, so the distribution cycles
+        if model.kind == "semi-markov":
+            return _(
+                "There is no limit: with fixed holding times the distribution keeps cycling. Its average "
+                "over time does exist:"
+            )
+        reached = (members for members in model._closed if any(average[members] != 0))
+        return _(
+            "There is no limit: a closed class has period {period}, and from this start the distribution "
+            "keeps cycling. Its average over time does exist:",
+            period=max(map(model._period, reached)),
+        )
+    return _("The distribution tends to this limit:")
 
 
 def _mix(page: Page, begin: np.ndarray, average: np.ndarray) -> None:

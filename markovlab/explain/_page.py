@@ -20,6 +20,8 @@ from markovlab.explain._layout import LINE, added, aligned, equal, product, widt
 from markovlab.explain._solution import Solution
 from markovlab.explain._text import NUMBERED, display, math_text, state_name, table
 
+Position = int | np.integer
+
 MOST_STATES = 16  # in a model whose solution is written out
 MOST_UNKNOWNS = 8  # in a system or a matrix that is written out
 MOST_LISTED = 10  # rows of a table that is cut short
@@ -86,17 +88,17 @@ class Page:
         words = self.small and all(label.isalnum() and len(label) <= 7 for label in labels)
         return [math_text(label) for label in labels] if words else None
 
-    def sub(self, letter: str, *positions: int) -> str:
+    def sub(self, letter: str, *positions: Position) -> str:
         """A letter with the subscripts of states."""
         self._renumbered = self._subscripts is None
         marks = [self._subscripts[i] if self._subscripts else str(i + 1) for i in positions]
         return f"{letter}_{{{(',' if max(map(len, marks)) > 1 else '').join(marks)}}}"
 
-    def cell(self, position: int) -> str:
+    def cell(self, position: Position) -> str:
         """A state's name in a table."""
         return state_name(self.model._labels.pick([position])[0])
 
-    def name(self, position: int) -> str:
+    def name(self, position: Position) -> str:
         """A state's name in a sentence."""
         label, _ = self.model._labels.pick([position])[0], self.translate
         bare = NUMBERED.fullmatch(str(label)) or isinstance(label, int | tuple)
@@ -299,11 +301,11 @@ class Page:
         """The end of a shortened check: how far the two sides of the equations are apart."""
         _, gaps = self.translate, tidy(np.asarray(gaps)).ravel()
         worst = max(map(abs, gaps), key=lambda gap: gap != 0) if gaps.dtype == object else abs(gaps).max()
+        gap = number(worst, self.lang, 2)
         self.say(
-            _(
-                "With these values, the two sides of every equation differ by at most ${gap}$.",
-                gap=number(worst, self.lang, 2),
-            )
+            _("With the values found, the two sides of every equation differ by at most ${gap}$.", gap=gap)
+            if worst != 0
+            else _("With the values found, the two sides of every equation are equal.")
         )
 
     def done(self, title: str | None) -> Solution:

@@ -148,7 +148,11 @@ def _solve_class(page: Page, members: list[int], method: str | None) -> int:
         values[members] = model._flows[members]
         values = tidy(values / total_of(values))
     system, x = _balance(model, members), letters(page, letter)
-    page.step(_("Balance equations"), _rule(page), _("Outflow is on the left, inflow on the right:"))
+    page.step(
+        _("Balance equations"),
+        _rule(page),
+        _("On the left is the outflow, with all the leaving arrows added up; on the right is the inflow:"),
+    )
     write(page, letter, system)
     if method == "cramer" and len(members) > _MOST_FOR_CRAMER:
         page.say(

@@ -74,7 +74,7 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
     """Remove the unknowns from the last to the first. Gives the expression that replaced each."""
     _, x, rest = page.translate, letters(page, letter), dict(system)
     expressions = {}
-    for k in reversed(system):
+    for k in reversed(list(system)):
         equation = rest.pop(k)
         expressions[k] = {j: tidy(weight / equation.own) for j, weight in equation.terms.items()}
         right = _side(page, expressions[k], x)
@@ -128,7 +128,7 @@ def _products(rows: np.ndarray) -> Iterator[tuple[int, list[Any]]]:
 
 
 def determinant(rows: np.ndarray) -> Any:
-    result = sum(sign * math.prod(factors) for sign, factors in _products(rows))
+    result: Any = sum(sign * math.prod(factors) for sign, factors in _products(rows))
     return tidy(result.expand()) if is_symbolic(result) else result
 
 

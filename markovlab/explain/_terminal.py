@@ -32,6 +32,7 @@ _SCRIPTS = {
     "_": dict(zip("0123456789+-()aehijklmnpstx", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎ₐₑₕᵢⱼₖₗₘₙₚₛₜₓ", strict=True)),
     "^": dict(zip("0123456789+-()ikmn*", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁱᵏᵐⁿ*", strict=True)),
 }
+_TIMES = (r"\cdot", r"\div", ":")
 _BRACKETS = {"pmatrix": "()", "bmatrix": "[]", "vmatrix": "||", "cases": "{ "}
 
 
@@ -77,12 +78,16 @@ class _Formula:
     def __init__(self, latex: str) -> None:
         latex = latex.replace(r"\left|\begin{matrix}", r"\begin{vmatrix}")
         latex = latex.replace(r"\end{matrix}\right|", r"\end{vmatrix}")
-        self._tokens = _TOKEN.findall(latex)[::-1]
+        self._tokens = _TOKEN.findall(re.sub(r"\\\\\[\w+\]", r"\\\\", latex).replace(r" \, ", " "))[::-1]
 
     def until(self, *ends: str) -> str:
         pieces = []
         while self._tokens and not self._tokens[-1].startswith(ends):
-            pieces.append(self._next())
+            fraction = self._tokens[-1] == r"\frac"
+            piece, before = self._next(), "".join(pieces[-2:]).strip()
+            beside = before.endswith(("·", "÷", ":")) or "".join(self._tokens[:-3:-1]).strip() in _TIMES
+            bare = fraction and beside and not re.fullmatch(r"\([^()]*\)", piece)
+            pieces.append(f"({piece})" if bare else piece)
         text = _beside(pieces)
         return text if "\n" in text else text.strip().replace(" · ", "·")
 
@@ -132,7 +137,7 @@ class _Formula:
                 break
         if name not in _BRACKETS:
             return "\n".join(_grid(rows, "rl", " "))
-        left, right = _BRACKETS[name]
+        left, right = _BRACKETS[name][0], _BRACKETS[name][1]
         return "\n".join(
             f"{left} {line} {right}" for line in _grid(rows, "l" if name == "cases" else "r", "  ")
         )

@@ -10,7 +10,7 @@ from markovlab.engine._stay import Stay
 from markovlab.explain._format import Shown, given
 from markovlab.explain._laws import describe_jumps, law_in_words
 from markovlab.explain._layout import LINE, added, equal, product, quotient, width
-from markovlab.explain._page import MOST_LISTED, MOST_UNKNOWNS, Page, is_finite
+from markovlab.explain._page import MOST_LISTED, MOST_UNKNOWNS, Page, Position, is_finite
 from markovlab.explain._solution import Solution
 from markovlab.explain._stay import (
     by_position,
@@ -104,7 +104,8 @@ def _squared(x: Shown) -> Shown:
 
 
 def _merge(page: Page, stay: Stay) -> None:
-    _, model, merged = page.translate, page.model, stay.by_trajectories().merged
+    _, model = page.translate, page.model
+    merged: dict[Any, Any] = stay.by_trajectories().merged
     page.step(
         _("Phase merging"),
         _("No state here depends on how much of an earlier time is left, so there is nothing to merge.")
@@ -206,7 +207,7 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
         )
 
 
-def _exponential_image(page: Page, i: int, mean: Any) -> list[Shown]:
+def _exponential_image(page: Page, i: Position, mean: Any) -> list[Shown]:
     """A geometric sum of exponential times is exponential, so its image can be written at once."""
     model = page.model
     racing = model.kind == "semi-markov" and model.racing

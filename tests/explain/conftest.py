@@ -84,6 +84,7 @@ def equalities(markdown):
     for block in re.findall(r"(?s)\$\$\n(.*?)\n\$\$", markdown):
         block = re.sub(r"\\text\{(−?)(\d+),(\d+)\}", lambda m: "-" * len(m[1]) + f"{m[2]}.{m[3]}", block)
         block = re.sub(r"\\(begin|end)\{aligned\}|\\left[|]?|\\right[|]?|\\,", "", block).replace(";", ",")
+        block = block.replace("[4pt]", "")
         block = re.sub(r" \\\\\n&(?:\\quad \{\}|(?==|\\approx))", " ", block)
         for line in block.replace("P(N = ", "P(N").strip().split(" \\\\\n"):
             yield re.sub(r"^&|&(?==|\\approx)|\\ (?!\\)(?<!\\\\ )|(?<=,)\\ ", " ", line)
@@ -100,7 +101,7 @@ def proofread(solution, known=None):
             rounded |= sign != "="
             try:
                 here = [Calculator(stage, known, careless).sum() for careless in (False, True)]
-            except Unknown:
+            except (Unknown, OverflowError):
                 continue
             if last is not None:
                 scale = np.maximum(np.abs(here[1]), np.abs(last[1]))

@@ -112,7 +112,7 @@ def test_seven_steps_of_trajectories(cell):
 
 
 def test_semi_markov_shares_and_equivalent_element(cell):
-    says(explain.stationary(cell), "ρ₀ ≈ 0.3869", "ρ₃ ≈ 1/3·0.3869 ≈ 0.129")
+    says(explain.stationary(cell), "ρ₀ ≈ 0.3869", "ρ₃ ≈ (1/3)·0.3869 ≈ 0.129")
     says(
         explain.equivalent(cell, ["S0", "S1"]), "Mean up time 6.455 Mean down time 2.986 Availability 0.6837"
     )
@@ -123,7 +123,8 @@ def test_reducible_and_periodic_chains():
     says(explain.limit(SPLIT, "S2"), "S₁ 1/3 ≈ 0.3333 S₂ 0 S₃ 2/3 ≈ 0.6667")
     says(explain.hitting_times(SPLIT, "S1"), "S₂ ∞ S₃ ∞")
     says(explain.classes(SPLIT), "{S₁} 1 absorbing", "{S₂} 1 transient")
-    says(explain.limit(SWING, "S1"), "There is no limit", "the period is 2")
+    says(explain.limit(SWING, "S1"), "There is no limit", "has period 2")
+    says(explain.limit(ml.SemiMarkovProcess(SWING, ml.Fixed(3)), "S1"), "no limit: with fixed holding times")
     says(explain.limit(SWING, [0.5, 0.5]), "tends to this limit")
     says(explain.classes(SWING), "S₁ → S₂ → S₁", "2, 4, 6, … steps")
     says(explain.stationary(SWING), "period 2")
