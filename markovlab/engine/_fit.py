@@ -81,14 +81,14 @@ class _Fitted(JumpModel):
         counts = self._counts[sources, targets] if len(sources) else np.zeros(0, dtype=int)
         exposure = self._exposure[sources]
         with np.errstate(divide="ignore", invalid="ignore"):
-            low, high = (_wilson if self.kind == "discrete" else _garwood)(counts, exposure, (1 - level) / 2)
+            low, high = (wilson if self.kind == "discrete" else _garwood)(counts, exposure, (1 - level) / 2)
             estimate = counts / exposure  # NaN where the state was never observed
         states = index_of(self.states)
         index = pd.MultiIndex(levels=[states, states], codes=[sources, targets], names=["from", "to"])
         return pd.DataFrame({"count": counts, "estimate": estimate, "low": low, "high": high}, index=index)
 
 
-def _wilson(count: np.ndarray, total: np.ndarray, tail: float) -> tuple[np.ndarray, np.ndarray]:
+def wilson(count: np.ndarray, total: np.ndarray, tail: float) -> tuple[np.ndarray, np.ndarray]:
     """The probabilities p for which |count - total p| is at most z √(total p (1 - p))."""
     z = -special.ndtri(tail)
     centre = (count + z**2 / 2) / (total + z**2)

@@ -60,7 +60,7 @@ def chain_bytes(model: Any, suffix: str) -> bytes:
         _check_size(len(names) ** 2 + 2 * len(names) >= MOST_CELLS)
         corner = "probabilities" if model.kind == "discrete" else "rates"
         rows = [[corner + remarks, *names]]
-        rows += [[name, *row] for name, row in zip(names, _numbers(model), strict=True)]
+        rows += [[name, *row] for name, row in zip(names, typed_numbers(model), strict=True)]
     content = csv_bytes(rows) if suffix == ".csv" else xlsx_bytes({"Chain": rows})
     _check_size(len(content) > MOST_BYTES or len(rows) * len(rows[0]) > MOST_CELLS)
     return content
@@ -106,7 +106,7 @@ def _shortest(value: float, fraction: Fraction) -> object:
     return value if float(fraction) != value or Fraction(repr(value)) == fraction else fraction
 
 
-def _numbers(model: DiscreteChain | ContinuousChain) -> list[list[Any]]:
+def typed_numbers(model: DiscreteChain | ContinuousChain) -> list[list[Any]]:
     floats = dense(model._full_matrix()).astype(float).tolist()
     typed = model.arithmetic == "exact" or model._typed is not None or isinstance(model, BirthDeath)
     if not typed or len(floats) > EXACT_STATES:

@@ -46,6 +46,10 @@ _SHRED = re.compile(
 )
 
 
+class KindInDoubt(MarkovError):
+    """The numbers could be probabilities or rates."""
+
+
 @dataclass
 class _Entries:
     """The numbers that were given, with the exact value of each that a float would spoil."""
@@ -261,7 +265,7 @@ def _tell_kind(entries: _Entries) -> str:
     said = [kind for kind, words in _TITLES.items() if any(map(words.search, layout.title))]
     if len(said) == 1:
         return said[0]
-    raise MarkovError(
+    raise KindInDoubt(
         f'{layout.sheet.place} is ambiguous: {reason}. Pass kind="discrete" (--kind discrete) for '
         'probabilities, or kind="continuous" (--kind continuous) for rates.'
     )

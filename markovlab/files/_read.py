@@ -80,7 +80,7 @@ def read_sheets(source: Source) -> list[Sheet]:
         sheet.named = len(filled) > 1
         if sheet.rows[0][0].startswith(("ï»¿", "п»ї")):  # UTF-8's byte-order mark, seen through a code page
             raise MarkovError(
-                f"{name} was opened in the wrong encoding and saved again, which garbled its letters. Open the "
-                "original as UTF-8."
+                f"{name} was opened in the wrong encoding and saved again, which garbled its letters. "
+                "Open the original as UTF-8."
             )
     return filled

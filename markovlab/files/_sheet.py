@@ -188,7 +188,7 @@ class Cell:
         grouped = _GROUPED.fullmatch(text)
         if grouped and not isinstance(self.shown, Stored) and self.sheet.may_group_with(grouped[1]):
             raise MarkovError(
-                f'{self.place}: "{text}" is ambiguous, since in this table "{grouped[1]}" may set off thousands. '
+                f'{self.place}: "{text}" is ambiguous: here "{grouped[1]}" may set off thousands. '
                 f"Write {text}0 for the fraction or {text.replace(grouped[1], '')} for the whole number."
             )
         try:
