@@ -258,8 +258,8 @@ class Remainder(Law):
     def _check(self, possible: Any) -> None:
         if not possible:
             raise MarkovError(
-                f"{self._law!r} never lasts longer than {self._after!r}, so nothing remains of it. "
-                "Swap them, or drop the state."
+                f"{self._law!r} never lasts longer than {self._after!r}, or too rarely for floats, "
+                "so nothing remains of it. Swap them, or drop the state."
             )
 
     def _of_phases(self, line: Phases, after: Law) -> tuple[Law, Any]:

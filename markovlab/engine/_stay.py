@@ -279,7 +279,7 @@ class Stay(Immutable, Duration):
                     f"{most:,} jumps are too many: the limit is {layers - 2:,} for this subset. "
                     "Use .cdf(t), which allows for any number."
                 )
-        return over_times(t, self._network(layers).cdf, 0, plain(1 - going.sum()))
+        return over_times(t, lambda times: self._network(layers).cdf(times), 0, plain(1 - going.sum()))
 
     def _image(self, s: Any) -> Any:
         """r (I - q_UU(s))⁻¹ q_exit(s)."""
