@@ -1,0 +1,54 @@
+import markovlab as ml
+
+
+def rates(v):
+    if v.bays not in range(1, 101) or v.places not in range(101):
+        raise ml.MarkovError(
+            "bays and places are counts. Give whole numbers up to 100, and at least one bay."
+        )
+    cars = range(1, int(v.bays + v.places) + 1)
+    return [v.lam for _ in cars], [min(k, v.bays) * v.mu for k in cars]
+
+
+def final(births, deaths):
+    return ml.BirthDeath(births, deaths).stationary()
+
+
+def answers(v, p):
+    refused, queue = p.iloc[-1], sum(max(k - v.bays, 0) * p[k] for k in p.index)
+    return {"refused": refused, "queue": queue, "wait": 60 * queue / (v.lam * (1 - refused))}
+
+
+def solve(v):
+    return answers(v, final(*rates(v)))
+
+
+def show(v):
+    return {"most": v.bays + v.places}
+
+
+def slips(v):
+    births, deaths = rates(v)
+    p = final(births, deaths)
+    right = answers(v, p)
+    return {
+        "births-deaths-swapped": answers(v, final(deaths, births)),
+        "not-normalised": {name: right[name] / p[0] for name in ("refused", "queue")},
+        "one-bay": answers(v, final(births, [v.mu] * len(deaths))),
+        "all-arrivals": {"wait": 60 * right["queue"] / v.lam},
+        "in-hours": {"wait": right["wait"] / 60},
+    }
+
+
+def steps(v, lang):
+    return {
+        "steps": ml.explain.birth_death(ml.BirthDeath(*rates(v)), lang=lang),
+        "admitted": v.lam * (1 - solve(v)["refused"]),
+    }
+
+
+def draw(dice):
+    bays, places, lam, mu = dice.number(2, 3), dice.number(2, 3), dice.number(3, 40), dice.number(2, 12, 0.5)
+    if 0.5 <= lam / (bays * mu) <= 1.5:
+        return {"bays": bays, "places": places, "lam": lam, "mu": mu}
+    return None

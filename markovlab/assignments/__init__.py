@@ -1,0 +1,1 @@
+"""Exercises and their variants, checking answers, handouts and grading."""
