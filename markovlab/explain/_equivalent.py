@@ -23,7 +23,7 @@ def equivalent(model: Any, up: Any, *, lang: str = "en") -> Solution:
         _(
             "The element is up in {up}, and down in the other states, {down}.",
             up=page.named("U", np.flatnonzero(mask)),
-            down=page.group(np.flatnonzero(~mask)),
+            down=page.named("V", np.flatnonzero(~mask)),
         )
     )
     solve_classes(page)
@@ -62,7 +62,7 @@ def equivalent(model: Any, up: Any, *, lang: str = "en") -> Solution:
         ),
     )
     frequency, lines = page.n(element.frequency), []
-    for name, states, mean in (("T_{+}", inside, element.up.mean), ("T_{-}", outside, element.down.mean)):
+    for name, states, mean in (("T_{U}", inside, element.up.mean), ("T_{V}", outside, element.down.mean)):
         share = added(map(page.n, shares[states])) if in_full else page.n(total_of(shares[states]))
         lines.append(equal(name, quotient(share, frequency), page.result(mean)))
     page.lines(*lines)
@@ -71,7 +71,7 @@ def equivalent(model: Any, up: Any, *, lang: str = "en") -> Solution:
     page.lines(
         equal(
             "K",
-            r"\frac{T_{+}}{T_{+} + T_{-}}",
+            r"\frac{T_{U}}{T_{U} + T_{V}}",
             quotient(on, added([on, off])),
             page.result(element.availability),
         )

@@ -192,11 +192,14 @@ def absorb(page: Page) -> np.ndarray:
         page.columns("$R$", list(map(page.cell, transient)), columns)
     page.step(
         _("Fundamental matrix"),
-        _("Entry $(i, j)$ of $N = (-Q_{TT})^{-1}$ is the mean time spent in state $j$, starting from $i$.")
+        _(
+            "Entry $(i, j)$ of $N = \\left(-Q_{TT}\\right)^{-1}$ is the mean time spent in state $j$, "
+            "starting from $i$."
+        )
         if continuous
         else _(
-            "Entry $(i, j)$ of $N = (I - P_{TT})^{-1}$ is the mean number of steps made from state $j$, "
-            "starting from $i$."
+            "Entry $(i, j)$ of $N = \\left(I - P_{TT}\\right)^{-1}$ is the mean number of steps made from "
+            "state $j$, starting from $i$."
         ),
     )
     leaving = -inner

@@ -53,7 +53,7 @@ def kolmogorov(model: Any, start: Any = None, at: Any = None, *, lang: str = "en
                 _(
                     "Put on the diagonal of the matrix of rates minus the sum of the rest of the row. Each "
                     "column of this generator $Q$ holds the coefficients of one equation, so the system is "
-                    "$p'(t) = p(t) Q$:"
+                    "$dp/dt = p Q$:"
                 ),
             )
             page.matrix("Q", model.matrix)
@@ -171,7 +171,7 @@ def _solve(page: Page, start: Any, at: Any) -> bool:
     elif page.small:
         page.too_large()
     page.say(_("The solution is the matrix exponential:"))
-    page.lines(r"p(t) = p(0) \, e^{Qt} = p(0) \sum_{k=0}^{\infty} \frac{(Qt)^k}{k!}")
+    page.lines(r"p(t) = p(0) \, e^{Qt} = p(0) \sum_{k=0}^{\infty} \frac{Q^k t^k}{k!}")
     if answer is not None:
         _answer_at(page, answer, at)
     return answer is not None

@@ -8,7 +8,7 @@ from sympy.polys.matrices import DomainMatrix
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._numbers import as_array, is_symbolic, rational, tidy
 from markovlab.explain._format import Shown, given, number
-from markovlab.explain._layout import Letters, added, bracketed, equal, product, quotient
+from markovlab.explain._layout import Letters, added, bracketed, equal, product, quotient, raised
 from markovlab.explain._page import Page
 
 
@@ -84,11 +84,10 @@ class _Writer:
 
     def image(self, mode: Mode, weight: Any) -> Shown:
         shifted = added([self.s, self.n(-mode.rate)]) if mode.rate != 0 else Shown(self.s)
-        base = bracketed(shifted) if mode.rate != 0 else shifted
         if mode.wave:
-            bottom = added([Shown(f"{base}^{{2}}", base.exact), self.n(mode.frequency**2)])
+            bottom = added([raised(shifted, 2), self.n(mode.frequency**2)])
         else:
-            bottom = Shown(f"{base}^{{{mode.power + 1}}}", base.exact) if mode.power else shifted
+            bottom = raised(shifted, mode.power + 1) if mode.power else shifted
         if mode.wave == "cos":
             return product(self.n(weight), quotient(shifted, bottom))
         top = self.n(weight * (mode.frequency if mode.wave else sympy.factorial(mode.power)))
@@ -163,12 +162,12 @@ def solve(page: Page, start: Any, at: Any, answer: Any) -> bool:
     page.step(_("Back to functions of time"), _("Each partial fraction is the image of a known function:"))
     pairs = [r"\frac{1}{s - a} \to e^{at}"]
     if any(mode.power for mode in modes):
-        pairs.append(r"\frac{1}{(s - a)^{k+1}} \to \frac{t^k e^{at}}{k!}")
+        pairs.append(r"\frac{1}{\left(s - a\right)^{k+1}} \to \frac{t^k e^{at}}{k!}")
     page.lines(r", \qquad ".join(pairs))
     if any(mode.wave for mode in modes):
         page.lines(
-            r"\frac{s - a}{(s - a)^2 + \omega^2} \to e^{at} \cos \omega t, \qquad "
-            r"\frac{1}{(s - a)^2 + \omega^2} \to \frac{e^{at} \sin \omega t}{\omega}"
+            r"\frac{s - a}{\left(s - a\right)^2 + \omega^2} \to e^{at} \cos \omega t, \qquad "
+            r"\frac{1}{\left(s - a\right)^2 + \omega^2} \to \frac{e^{at} \sin \omega t}{\omega}"
         )
     names = [f"{page.sub('p', i)}({writer.t})" for i in range(len(forms))]
     page.answer() if answer is None else page.say(_("Hence"))
@@ -231,8 +230,8 @@ def _transform(
     factored = []
     for factor, count in factors:
         written = exactly.polynomial([tidy(c) for c in factor.all_coeffs()])
-        written = written if written == writer.s else bracketed(written)
-        factored.append(Shown(written + f"^{{{count}}}" * (count > 1), written.exact))
+        once = written if written == writer.s else bracketed(written)
+        factored.append(raised(written, count) if count > 1 else once)
     page.say(_("Its determinant is"))
     page.lines(
         equal(

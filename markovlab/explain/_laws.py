@@ -38,8 +38,8 @@ def describe_jumps(page: Page, states: Any) -> None:
             )
         )
         page.lines(
-            r"P_{ij} = \int_0^\infty \prod_{k \ne j} (1 - F_{ik}(t)) \, dF_{ij}(t), \qquad "
-            r"m_i = \int_0^\infty \prod_k (1 - F_{ik}(t)) \, dt"
+            r"P_{ij} = \int_0^\infty \prod_{k \ne j} \left(1 - F_{ik}(t)\right) \, dF_{ij}(t), \qquad "
+            r"m_i = \int_0^\infty \prod_k \left(1 - F_{ik}(t)\right) \, dt"
         )
     else:
         page.say(

@@ -82,6 +82,12 @@ def bracketed(latex: str) -> Shown:
     return Shown(inside, relation(latex) == "=")
 
 
+def raised(base: str, exponent: object) -> Shown:
+    """A power. Its brackets are tall ones, as LibreOffice cannot read a power of plain brackets."""
+    simple = re.fullmatch(r"[0-9.]+|\\?[A-Za-z]+|\\text\{[0-9,]+\}", base)
+    return Shown((base if simple else rf"\left({base}\right)") + f"^{{{exponent}}}", relation(base) == "=")
+
+
 def product(*factors: str) -> Shown:
     r"""Numbers (``Shown``) and letters (plain text) multiplied. A first factor "-" is a minus sign.
 

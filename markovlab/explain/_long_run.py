@@ -92,7 +92,7 @@ def _mix(page: Page, begin: np.ndarray, average: np.ndarray) -> None:
     page.lines(
         *(
             equal(
-                page.sub(LETTERS[model.kind] + "^{*}", i),
+                page.sub(rf"\bar{{{LETTERS[model.kind]}}}", i),
                 product(weight, page.n(model._shares[i])),
                 page.result(average[i]),
             )

@@ -1,14 +1,13 @@
 """The probability of a number of events of a Poisson flow."""
 
 import math
-import re
 from typing import Any
 
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._numbers import as_array, is_symbolic, rational, whole
 from markovlab.engine._poisson import PoissonFlow
 from markovlab.explain._format import Shown, given, number
-from markovlab.explain._layout import added, bracketed, equal, product, quotient
+from markovlab.explain._layout import added, bracketed, equal, product, quotient, raised
 from markovlab.explain._page import Page, total_of
 from markovlab.explain._solution import Solution
 
@@ -99,19 +98,16 @@ class _Window:
         except Exception:  # noqa: BLE001 - the function was written for floats, and may fail on a symbol in any way
             return []
         integrand = product(self.page.n(formula), r"\, dt")
-        return [Shown(f"{limits} {integrand}", integrand.exact)] if same else []
+        return [Shown(f"{limits} {{{integrand}}}", integrand.exact)] if same else []
 
     def probability(self, m: Any) -> Any:
         return PoissonFlow(self.mean).probability(m, 1)  # the mean is all that matters, and is found once
 
     def formula(self, m: Any) -> Shown:
         count = self.page.n(m)
-        base = (
-            self.a if re.fullmatch(r"[0-9.]+|\\?[A-Za-z]+|\\text\{[0-9,]+\}", self.a) else bracketed(self.a)
-        )
         factorial = f"{count if count.isalnum() else bracketed(count)}!"
         return Shown(
-            rf"\frac{{{base}^{{{count}}}}}{{{factorial}}} \, e^{{{product('-', self.a)}}}", self.a.exact
+            rf"\frac{{{raised(self.a, count)}}}{{{factorial}}} \, e^{{{product('-', self.a)}}}", self.a.exact
         )
 
     def one(self, m: Any) -> None:

@@ -198,7 +198,9 @@ def stay(
                 "$\\Theta$ the mean times of one visit, the numbers of entries, the times and their sum are"
             )
         )
-        page.lines(r"\hat{n} = r (I - \hat{P}_{UU})^{-1}, \qquad t = \hat{n} \Theta, \qquad T = \sum_j t_j")
+        page.lines(
+            r"\hat{n} = r \left(I - \hat{P}_{UU}\right)^{-1}", r"t = \hat{n} \Theta", r"T = \sum_j t_j"
+        )
     mean = equal("T", page.result(found.mean if theta is None else total_of(times)))
     if theta is not None:
         page.answer(_("The times add up to ${mean}$.", mean=mean))
@@ -247,8 +249,8 @@ def _six_steps(page: Page, found: Stay, long_run: bool, theta: Any, times: pd.Se
     page.step(
         _("Matrix of relative frequencies"),
         _(
-            "Entry $(i, j)$ of $\\hat{N} = (I - \\hat{P}_{UU})^{-1}$ is the mean number of entries into $j$ "
-            "during a stay that begins in $i$. The beginning counts as an entry."
+            "Entry $(i, j)$ of $\\hat{N} = \\left(I - \\hat{P}_{UU}\\right)^{-1}$ is the mean number of "
+            "entries into $j$ during a stay that begins in $i$. The beginning counts as an entry."
         ),
     )
     invert(

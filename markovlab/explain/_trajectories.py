@@ -9,7 +9,7 @@ from markovlab.engine._numbers import is_symbolic, rational, tidy
 from markovlab.engine._stay import Stay
 from markovlab.explain._format import Shown, given
 from markovlab.explain._laws import describe_jumps, law_in_words
-from markovlab.explain._layout import LINE, added, equal, product, quotient, width
+from markovlab.explain._layout import LINE, added, equal, product, quotient, raised, width
 from markovlab.explain._page import MOST_LISTED, MOST_UNKNOWNS, Page, Position, is_finite
 from markovlab.explain._solution import Solution
 from markovlab.explain._stay import (
@@ -60,10 +60,10 @@ def trajectories(
     ]
     if in_full:
         squares = [
-            added([page.n(d), _squared(page.n(t))])
+            added([page.n(d), raised(page.n(t), 2)])
             for t, d in zip(table["mean"], table["variance"], strict=True)
         ]
-        spread = added([page.combination(chances, squares), product("-", _squared(mean))])
+        spread = added([page.combination(chances, squares), product("-", raised(mean, 2))])
         page.lines(
             equal("f(s)", page.combination(chances, (f"g_{{{k + 1}}}(s)" for k in range(len(sets))))),
             equal("T", page.combination(chances, map(page.n, table["mean"])), page.result(method.mean)),
@@ -136,8 +136,9 @@ def _hits(page: Page, stay: Stay, long_run: bool, in_full: bool) -> None:
         _("Probabilities of a visit"),
         _(
             "Let $h_i$ be the probability that the stay visits state $i$ at all. Once there, it makes "
-            "$\\hat{N}_{ii}$ entries on average, where $\\hat{N} = (I - \\hat{P}_{UU})^{-1}$ comes from the "
-            "chain of jumps within $U$. So the mean number of entries is $\\hat{n}_i = h_i \\hat{N}_{ii}$."
+            "$\\hat{N}_{ii}$ entries on average, where $\\hat{N} = \\left(I - \\hat{P}_{UU}\\right)^{-1}$ "
+            "comes from the chain of jumps within $U$. So the mean number of entries is "
+            "$\\hat{n}_i = h_i \\hat{N}_{ii}$."
         ),
     )
     if not in_full:
@@ -167,7 +168,7 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
         ),
     )
     page.lines(
-        r"f_i^{*}(s) = \frac{f_i(s)}{c_i - (c_i - 1) f_i(s)}, \qquad t_i = c_i \theta_i, \qquad "
+        r"\tilde{f}_i(s) = \frac{f_i(s)}{c_i - (c_i - 1) f_i(s)}, \qquad t_i = c_i \theta_i, \qquad "
         r"d_i = c_i \sigma_i^2 + c_i (c_i - 1) \theta_i^2"
     )
     frame = method.stretched
@@ -190,7 +191,7 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
         if is_finite(row.variance):
             spread = tidy(row.variance / row.factor - (row.factor - 1) * row.holding**2)
             spread = 0 if isinstance(spread, float) and spread < 1e-12 * row.variance else spread
-            terms = [product(c, page.n(spread)), product(c, extra, _squared(once))]
+            terms = [product(c, page.n(spread)), product(c, extra, raised(once, 2))]
             stages = [added(terms)] * (extra != "0")
         page.say(_("For state {state}:", state=page.name(i)))
         page.lines(
@@ -200,7 +201,7 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
             equal(page.sub("t", i), product(c, once), page.result(row.mean)),
             equal(page.sub("d", i), *stages, page.result(row.variance)),
             equal(
-                page.sub("f", i) + "^{*}(s)",
+                page.sub(r"\tilde{f}", i) + "(s)",
                 quotient(f, added([c, product("-", extra, f)])) if extra != "0" else f,
                 *_exponential_image(page, i, row.mean),
             ),
@@ -271,7 +272,7 @@ def _convolve(page: Page, stay: Stay, sets: list[tuple[int, ...]], in_full: bool
     lines = []
     for k, (states, row) in enumerate(zip(sets, table.itertuples(), strict=True), 1):
         lines += [
-            equal(f"g_{{{k}}}(s)", r" \, ".join(page.sub("f", i) + "^{*}(s)" for i in states)),
+            equal(f"g_{{{k}}}(s)", r" \, ".join(page.sub(r"\tilde{f}", i) + "(s)" for i in states)),
             equal(f"T_{{{k}}}", added(page.n(means[i]) for i in states), page.result(row.mean)),
             equal(f"D_{{{k}}}", added(page.n(variances[i]) for i in states), page.result(row.variance)),
         ]

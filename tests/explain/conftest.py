@@ -9,7 +9,7 @@ import pytest
 import markovlab as ml
 
 GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
-NAME = rf"(?:\\hat\{{\w\}}|\\[A-Za-z]+|[A-Za-z])(?:\^\{{\*\}})?(?:_{GROUP})?(?:\^\{{\*\}})?"
+NAME = rf"(?:\\(?:hat|bar|tilde)\{{\\?\w+\}}|\\[A-Za-z]+|[A-Za-z])(?:_{GROUP})?"
 TOKEN = re.compile(rf"\\(?:begin|end)\{{\w+\}}|[0-9.]+|{NAME}|\\\\|\S")
 
 

@@ -68,7 +68,7 @@ def test_cramers_determinants_have_their_signs():
 
 def test_closed_form():
     solution = explain.kolmogorov(THREE, "S1", 0.25)
-    says(solution, "= -5 p₁ + 6 p₂ + 1.5 p₃", "-8.25 ± (√95)/4 i", "S₁ 0.4909 S₂ 0.2616 S₃ 0.2475")
+    says(solution, "= -5 p₁ + 6 p₂ + 1.5 p₃", "-8.25 ± ((√95)/4) i", "S₁ 0.4909 S₂ 0.2616 S₃ 0.2475")
     assert explain.distribution(THREE, "1/4", "S1").markdown == solution.markdown
 
 

@@ -11,7 +11,7 @@ from scipy import linalg, stats
 import markovlab as ml
 from markovlab import explain
 
-SEEDS = range(int(__import__("os").environ.get("N", 36)))
+SEEDS = range(36)
 
 
 def named(letter, values, suffix=""):
@@ -64,7 +64,7 @@ def test_stationary_limit_and_returns(seed, random_model, proofread):
     if model.kind != "semi-markov":
         lazy = np.eye(len(weights)) + generator(weights) / 100
         far = np.linalg.matrix_power(lazy, 2**24)[0]
-        known |= named(r"\pi^{*}", far) | named("p^{*}", far)
+        known |= named(r"\bar{\pi}", far) | named(r"\bar{p}", far)
     proofread(explain.limit(model, "S1", lang=lang), known)
 
 
@@ -158,7 +158,7 @@ def test_stay_and_trajectories(seed, random_model, proofread):
     flow = rho[:count] @ weights[:count, count:].sum(axis=1) / (rho @ means)
     up = rho[:count] @ means[:count] / (rho @ means)
     assert proofread(explain.stay(model, subset, lang=lang), {"T": up / flow}) >= 3
-    known = {r"\nu": flow, "K": up, "T_{+}": up / flow, "T_{-}": (1 - up) / flow}
+    known = {r"\nu": flow, "K": up, "T_{U}": up / flow, "T_{V}": (1 - up) / flow}
     assert proofread(explain.equivalent(model, subset, lang=lang), known) >= 8
 
 
