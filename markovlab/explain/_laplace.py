@@ -111,6 +111,8 @@ class _Writer:
         if factor.degree() == 2:
             centre = tidy(-factor.nth(1) / 2)
             square = tidy(centre**2 - factor.nth(0))
+            if self.decimal and square.is_positive:  # rounded, a ± b would hide a root near zero
+                return [self.n(centre + sign * sympy.sqrt(square)) for sign in (1, -1)]
             pairs = [
                 (centre, sympy.sqrt(-square if square.is_negative else square), bool(square.is_negative))
             ]

@@ -72,6 +72,11 @@ def test_closed_form():
     assert explain.distribution(THREE, "1/4", "S1").markdown == solution.markdown
 
 
+def test_a_slow_eigenvalue_is_not_rounded_away():
+    pair = ml.ContinuousChain([[0, 1e-4, 0], [2, 0, 1e-4], [0, 0, 0]])
+    says(explain.kolmogorov(pair, "S1"), "eigenvalues of Q: 0; -5·10⁻⁹; -2.")  # their product is 1e-8
+
+
 def test_poisson():
     says(explain.poisson(ml.PoissonFlow(3), 6, 5), "a = λ τ = 3·5 = 15", "P(N = 6) ≈ 0.004839")
 
