@@ -81,7 +81,7 @@ class _Formula:
         self._tokens = _TOKEN.findall(re.sub(r"\\\\\[\w+\]", r"\\\\", latex).replace(r" \, ", " "))[::-1]
 
     def until(self, *ends: str) -> str:
-        pieces = []
+        pieces: list[str] = []
         while self._tokens and not self._tokens[-1].startswith(ends):
             fraction = self._tokens[-1] == r"\frac"
             piece, before = self._next(), "".join(pieces[-2:]).strip()
