@@ -3,7 +3,7 @@
     python benchmarks/browser.py
 
 Both show the graph and the five curves of one five-state chain. The page's own clock runs from the key press
-to the first frame that holds the new picture. The target is a quarter. Then the lab's slider is dragged across,
+to the first frame that holds the new picture. The target is a quarter. Then the lab's slider is dragged,
 to see how many pictures follow it and how long the last one takes after the mouse has stopped.
 """
 
@@ -16,7 +16,7 @@ import nbformat
 from playwright.sync_api import Locator, Page
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tools"))
-from _browser import chromium, jupyterlab, open_notebook, settle  # noqa: E402
+from _browser import chromium, jupyterlab, open_notebook, settle
 
 PRESSES = 25
 MODEL = """
@@ -46,7 +46,8 @@ def show(lam=1.0):
     plt.show()
 """
 WATCH = """widget => {
-    const picture = () => widget.querySelector('.markovlab-picture')?.innerHTML ?? widget.querySelector('img')?.src;
+    const picture = () =>
+        widget.querySelector('.markovlab-picture')?.innerHTML ?? widget.querySelector('img')?.src;
     const log = widget.log = {inputs: [], pictures: []};
     let last = picture();
     for (const kind of ['keydown', 'mousemove'])

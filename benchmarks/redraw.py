@@ -4,8 +4,8 @@
 
 The baseline solves the same model, puts the same picture on a new matplotlib figure and encodes it as the
 inline backend does. Each control is moved through values that it has not had before; a row gives the medians
-of the slowest control, in CPU time. The target is a tenth. In notebooks 06 and 07 it is a third for a lab that
-spends most of its move on solving.
+of the slowest control, in CPU time. The target is a tenth. In notebooks 06 and 07 it is a third for a lab
+that spends most of its move on solving.
 """
 
 import sys
@@ -20,7 +20,7 @@ import numpy as np
 from IPython.core.pylabtools import print_figure
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tools"))
-from _course import NOTEBOOKS, ends, running  # noqa: E402
+from _course import NOTEBOOKS, ends, running
 
 MOVES, FIGURES = 11, 3
 

@@ -10,6 +10,7 @@ from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from markovlab.views._marks import Frame, control_point
 from markovlab.views._placement import Edge, place
@@ -62,6 +63,18 @@ def _outside(offsets: np.ndarray, half: complex | np.ndarray, radius: float = 0)
     return np.hypot(np.maximum(x, 0), np.maximum(y, 0)) + np.minimum(np.maximum(x, y), 0) - radius
 
 
+def _clearance(places: np.ndarray, box: complex, points: np.ndarray) -> np.ndarray:
+    """For a box at each place, how far all its sides can move out before one meets a point; at most 25."""
+    # The box is covered by a row of squares, whose distances in the maximum norm a tree can give.
+    offsets = np.linspace(-1, 1, int(box.real / box.imag) + 1) * max(box.real - box.imag, 0)
+    squares = (places[:, None] + offsets).ravel()
+    points = points[abs(points - places.mean()) < abs(squares - places.mean()).max() + 50]
+    tree = KDTree(np.column_stack([points.real, points.imag]), balanced_tree=False, compact_nodes=False)
+    found, _ = tree.query(np.column_stack([squares.real, squares.imag]), p=np.inf, distance_upper_bound=35)
+    return np.minimum(found.reshape(len(places), -1).min(axis=1) - box.imag, 25)
+
+
+@lru_cache(maxsize=1024)
 def _rim(direction: complex, half: complex, margin: float = 0) -> complex:
     """Where a ray from a state's centre leaves the state."""
     ray = direction / abs(direction) * np.arange(0, abs(half) + margin + 1, 0.5)
@@ -83,7 +96,7 @@ def _arc(a: complex, b: complex, half: complex, turn: float, bend: float) -> Rou
 def _courses(
     a: complex, b: complex, half: complex, paired: float, blockers: int, side: int
 ) -> Iterator[Route]:
-    """Ways from a to b, the plainest first. Both arrows of a pair keep left, the more so as ``paired`` grows."""
+    """Ways from a to b, the plainest first. The arrows of a pair keep left, by the factor ``paired``."""
     if not blockers:
         direction = (b - a) / abs(b - a)
         across = abs(_rim(direction * 1j, half))
@@ -186,12 +199,9 @@ def _label(
         places, on_arc = _places(
             route, box, centres[edge[0]] if edge[0] == edge[1] else centres.mean(), crowded
         )
-        near = abs(points - places.mean()) < abs(places - places.mean()).max() + abs(box) + 12
-        foreign = points[near & (owners != index)]
-        foreign = foreign[abs(foreign[:, None] - route.points[::8]).min(axis=1) < 2 * abs(box) + 30]
-        to_arcs = _outside(places[:, None] - foreign, box).min(axis=1, initial=99)
+        to_arcs = _clearance(places, box, points[owners != index])
         to_states = _outside(places[:, None] - centres, half + box, corner_radius(half)).min(axis=1)
-        to_own = _outside(places[:, None] - route.points, box).min(axis=1)
+        to_own = _clearance(places, box, route.points)
         # A label beside its arrow must be clearly nearer to that one than to any other.
         room = np.minimum(to_arcs - np.where(on_arc, 0, 3 if route.bend is None else 10), to_states + 1)
         options[edge] = places, on_arc, box, np.where(on_arc | (to_own > 1), room, -9)

@@ -20,7 +20,8 @@ CLASHES = """lab => {
         if (a.left < page.left - 1 || a.right > page.right + 1) found.push(name + ' is cut off');
         for (const [other, b] of texts.slice(0, index))
             if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
-                && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3) found.push(name + ' on ' + other);
+                && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3)
+                found.push(name + ' on ' + other);
     });
     for (const label of lab.querySelectorAll('.markovlab-controls .widget-label, .widget-readout'))
         if (label.scrollWidth > label.clientWidth + 1) found.push(label.textContent + ' is cut off');
