@@ -284,12 +284,12 @@ def _absorption(results: _Results, times: np.ndarray, _: Translator) -> str:
     if results.absorption is not None:
         for m, k in enumerate(results.closed[:_FULL_COLUMNS]):
             members = model._closed[m]
-            end = _label(results.names[members[0]]) if len(members) == 1 else f"{_('class')} {k}"
+            end = _label(results.names[members[0]]) if len(members) == 1 else _("class") + f" {k}"
             header.append(f"P(→ {end})")
             for row, chance in zip(rows, results.absorption[shown, m], strict=True):
                 row.append(plain(chance, _.lang, _DIGITS))
         if len(results.closed) > _FULL_COLUMNS:
-            note = f"{note} {_('--format csv gives the other closed classes.')}".strip()
+            note = (note + " " + _("--format csv gives the other closed classes.")).strip()
     return _block(_("Absorption in a closed class"), header, rows, note)
 
 

@@ -182,10 +182,12 @@ def _read_sheet(sheet: Sheet, kind: str | None, picked: Any) -> _Entries:
         layout = find_layout(sheet, kind, picked)
         # States may have names such as "0 1" or "1) up", but then a header names the columns.
         headed = layout.states and layout.rows[0] > 0 and (layout.pairs is None or layout.heading.isalpha())
-        if not shredded or (headed and layout.size > 1):
+        if (layout.size > 1 or len(sheet.rows) == 1 or layout.heading) and (headed or not shredded):
             return _entries(layout)
     except MarkovError as error:
-        if not shredded and len(sheet.text) > _LONGEST_PASTE:
+        # Spaces can't mark a blank cell, so the other reading would shift the rest of its row.
+        gaps = any("" in row[1:] for row in sheet.rows[:50])
+        if not shredded and (gaps or len(sheet.text) > _LONGEST_PASTE):
             raise
         fault = error
     pasted = read_pasted(sheet.text, sheet.name)

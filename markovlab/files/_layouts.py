@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NoReturn
 
 from markovlab.engine._errors import MarkovError, listed
 from markovlab.files._records import Headers, fold, is_total
@@ -210,6 +211,8 @@ def _body(sheet: Sheet) -> tuple[int | None, list[int]]:
 
     while len(data) > 1 and is_caption(data[0]):
         del data[0]
+    while data[0] and sum(map(bool, rows[data[0] - 1])) == 1 and not is_caption(data[0] - 1):
+        data.insert(0, data[0] - 1)  # a state's name, with a row of blanks
     above = [i for i in range(data[0]) if sum(map(bool, rows[i])) > 1 or rows[i] == rows[data[0]][:1]]
     # After the last numbers, only a row of full width or a state's name belongs to the table.
     last = max(
@@ -296,14 +299,19 @@ def _are_edges(sheet: Sheet, header: int | None, body: list[int], left: int) -> 
         return 2 * sum(_numeric(sheet, i, left + 2) for i in sample) > len(sample)
     if not all(map(str.isdigit, sources + targets)):
         return False
+    if len(body) == 2 and _counts_up(sources) and header is None and _adds_up(sheet, body, left + 1):
+        _ask(sheet, "could be two edges, or a matrix with numbered rows")
     if len(body) != 3:
         return len(body) > 3 or (all(sheet.cell(i, left + 2).shown != "0" for i in body) and header is None)
     if _adds_up(sheet, body, left):
         return False
+    _ask(sheet, "make no matrix, whose rows would sum to 1 or whose diagonal would be 0")
+
+
+def _ask(sheet: Sheet, why: str) -> NoReturn:
     raise MarkovError(
-        f"{sheet.place} has three rows of three numbers, which make no matrix of probabilities or rates. If "
-        "they are edges, head them from, to, value, or pass columns=(1, 2, 3) (--columns 1,2,3); if they are "
-        "a matrix, correct it: its rows must sum to 1, or its diagonal be 0."
+        f"{sheet.place}: these three columns {why}. If they are edges, head them from, to, value, or pass "
+        "columns=(1, 2, 3) (--columns 1,2,3); if not, label the matrix and check its numbers."
     )
 
 

@@ -43,7 +43,24 @@ def read_pasted(text: str, name: str) -> Sheet:
         for row in _NEXT_ROW.split(line):
             for part in [row.replace(";", " ; ")] if in_cells else row.split(";"):
                 sheet.add(number, _cells(part, bracketed=row != _BRACKETS.sub("", row)))
+    for i in (0, -1) if len(sheet.rows) > 2 else ():
+        if _is_prose(sheet.rows[i], sheet.rows[1:] if i == 0 else sheet.rows[:-1], first=i == 0):
+            sheet.rows[i] = [" ".join(sheet.rows[i])]
     return sheet
+
+
+def _is_prose(line: list[str], others: list[list[str]], first: bool) -> bool:
+    """Whether the first line is a title such as "Task 3", or the last a note such as "See page 12"."""
+
+    def words(row: list[str]) -> list[str]:
+        return [cell for cell in row[:50] if cell[:1].isalpha()]
+
+    if any(word in row[:2] for word in words(line) for row in others):
+        return False
+    if first:
+        return len(line) == 2 and words(line) == line[:1] and line[1].isdigit()
+    could_be_edge = len(line) == 3 and len(words(line)) == 2 and len(words(others[-1])) == 2
+    return len(words(line)) > 1 and not could_be_edge
 
 
 def _without_markup(line: str) -> str:

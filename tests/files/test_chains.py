@@ -52,6 +52,7 @@ def exact(chain):
         "P=(■(0,8&0,2@0,9&0,1))",
         "The matrix for variant 7 is\n\n0.8 0.2\n0.9 0.1\nFind the limit.",
         "Transition matrix\n0.8 0.2\n0.9 0.1",
+        "Task 3\n0.8 0.2\n0.9 0.1\nSee page 12",
         "Variant,7,\n,0.8,0.2\n,0.9,0.1",
         "# saved by numpy\n8.000000000000000444e-01 2.000000000000000111e-01\n9.0e-01 1.0e-01",
     ],
@@ -113,6 +114,7 @@ def test_labels_and_edge_lists(text, states):
         "0 2 3; 6 0 0; 1.5 4 0",
         "−5 2 3\n6 −6 0\n1,5 4 −5,5",
         ",a,b,c\na,,2,3\nb,6,,\nc,1.5,4,",
+        "a b 2\na c 3\nb a 6\nc a 1,5\nc b 4\nSource: the manual",
         "— 2 3\n6 — 0\n3/2 4 —",
         "1,2,2\n1,3,3\n2,1,6\n3,1,1.5\n3,2,4",
         "source\ttarget\tRate (1/h)\na\tb\t2\na\tc\t3\nb\ta\t6\nc\ta\t1,5\nc\tb\t4",
@@ -171,6 +173,8 @@ def test_doubt_is_asked_about(text):
         ("from,to,rate\n", "no edges"),
         ("a,b,2x\nb,a,3\nb,c,4", "not a number"),
         ("a,b,two\nb,a,3\nb,c,4", "line 1, column 3.*not a number"),
+        ("0,0,1\n1,0,1", "two edges, or a matrix"),
+        (";1;2;3\n1;;2;1\n2;4;;3\n3;1;4;", "names of the states or their numbers"),
         ("1,2,5\n2,3,4\n3,1,2", r"columns=\(1, 2, 3\)"),
         ("sun\nrain\nsun", "no matrix.*fit"),
         ("absent (1).csv", "no file"),
@@ -181,6 +185,10 @@ def test_doubt_is_asked_about(text):
 def test_faults_name_place_and_cure(text, message):
     with pytest.raises(ml.MarkovError, match=message):
         ml.read_chain(text)
+
+
+def test_a_row_of_blanks_is_a_state_that_is_never_left():
+    assert exact(ml.read_chain(",a,b,c\na,,,\nb,2,,3\nc,,,")) == [[0, 0, 0], [2, -5, 3], [0, 0, 0]]
 
 
 def test_options():

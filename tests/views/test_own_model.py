@@ -93,6 +93,6 @@ def test_fitting_counts_only_the_start_of_the_record():
 def test_coverage_follows_the_level():
     lab = ml.labs.coverage(lambda p=0.3: ml.DiscreteChain([[1 - p, p], [0.5, 0.5]]), ("S1", "S2"), p=(0, 1))
     for level, fewest, most in [(50, 15, 35), (99, 0, 3)]:
-        lab.set(confidence=level, record_length=1000)
+        lab.set(confidence=level, record_length=500)
         assert fewest <= int(re.search(r"(\d+) of 50", lab.svg)[1]) <= most
     lab.close()

@@ -92,7 +92,7 @@ class Editor(Lab):
         size = len(model.states)
         if size > _SHOWN:
             raise MarkovError(
-                f"this chain has {size:,} states, and the editor shows up to {_SHOWN}. Use ml.read_chain in a cell."
+                f"this chain has {size:,} states; the editor's limit is {_SHOWN}. Use ml.read_chain."
             )
         self._filling = True
         self._kind.value, self._size.value = model.kind, min(size, _EDITABLE)
@@ -103,7 +103,7 @@ class Editor(Lab):
             self._lay_out([], [])
             self._status.value = f"{size} states are too many to edit here. The chain is ready as .model."
         else:
-            rows = [[str(value) for value in row] for row in typed_numbers(model)]
+            rows = [[str(value).removesuffix(".0") for value in row] for row in typed_numbers(model)]
             for i in range(size if model.kind == "continuous" else 0):
                 rows[i][i] = "0"
             self._lay_out(list(map(str, model.states)), rows)
@@ -193,8 +193,8 @@ class Editor(Lab):
         except KindInDoubt:
             self._load(read_chain(file, kind=self._kind.value))
             self._status.value = (
-                f"These numbers could be probabilities or rates. They were read as <b>{self._kind.label}</b>, "
-                "as the menu above says; change it if that is wrong."
+                f"These numbers could be probabilities or rates. They were read as "
+                f"<b>{self._kind.label}</b>, as the menu above says; change it if that is wrong."
             )
 
     def _adopt(self, chain: Any) -> None:
@@ -207,6 +207,7 @@ class Editor(Lab):
         discrete = chain.kind == "discrete"
         at.max = _STEPS if discrete else _horizon(chain)
         at.step = 1 if discrete else at.max / 100
+        at.readout_format = ".0f" if discrete else ".3g"
         at.value = round(share * at.max / at.step) * at.step
         self._captions["at"] = at.description = at.tooltip = "step k" if discrete else "time t"
         self._held = False
@@ -236,7 +237,7 @@ def _course(chain: Any, start: int) -> tuple[Any, str]:
 
 
 def editor(model: DiscreteChain | ContinuousChain | None = None) -> Editor:
-    """An editable matrix with Upload and Download, above its graph and p(k) or p(t). ``.model`` is the chain."""
+    """A matrix to edit, upload or download, above its graph and p(k) or p(t). ``.model`` is the chain."""
     if model is None:
         model = DiscreteChain([[0.8, 0.2], [0.9, 0.1]])
     if not isinstance(model, DiscreteChain | ContinuousChain) or model.arithmetic == "symbolic":

@@ -65,9 +65,9 @@ def fitting(sequences: Any, /, unit: str = "steps") -> Lab:
         plot.area(x, low, high, "95% interval", colour=OUT).line(x, hits / totals, "estimate", colour=OUT)
         plot.level(tallies(arrow)[0][-1] / tallies(arrow)[1][-1], "final estimate").marker(length)
         note = (
-            f"Of {totals[-1]} steps from {plain(source)}, {hits[-1]} went to {plain(target)}. The estimate is "
-            f"{number(hits[-1] / totals[-1])}; its interval runs from {number(low[-1])} to {number(high[-1])}, "
-            f"and is {number(high[-1] - low[-1], 2)} wide."
+            f"Of {totals[-1]} steps from {plain(source)}, {hits[-1]} went to {plain(target)}. "
+            f"The estimate is {number(hits[-1] / totals[-1])}; its interval runs from {number(low[-1])} to "
+            f"{number(high[-1])}, and is {number(high[-1] - low[-1], 2)} wide."
         )
         return [picture, plot, Note(note)]
 
@@ -83,7 +83,7 @@ def coverage(build: Callable[..., DiscreteChain], arrow: tuple[Hashable, Hashabl
     if not isinstance(arrow, tuple) or len(arrow) != 2:
         raise MarkovError(f'the arrow is {arrow!r:.40}. Give a pair of states, such as ("dry", "wet").')
     controls = controls_for(build, ranges) | {
-        "record_length": Slider(20, 1000, 100, step=20, label="steps in a record"),
+        "record_length": Slider(20, 500, 100, step=20, label="steps in a record"),
         "confidence": Slider(50, 99, 95, step=1, label="confidence level, %"),
         "batch": Slider(1, 20, 4, step=1, label="batch of records"),
     }
