@@ -16,6 +16,10 @@ from markovlab.engine._paths import Path, Paths
 from markovlab.engine._simulation import check_steps, generator
 
 
+def _are_plain_times(times: np.ndarray) -> bool:
+    return times.ndim == 1 and times.dtype == float and bool(((times >= 0) & np.isfinite(times)).all())
+
+
 class Immutable:
     """Refuses assignment to public attributes; private ones hold the data and what is computed lazily."""
 
@@ -78,11 +82,10 @@ class Model(Immutable, ABC):
         name = "step" if self.kind == "discrete" else "time"
         if isinstance(times, str) or not isinstance(times, Iterable):
             raise MarkovError(f"times is {times!r}. Give a list of {name}s, such as range(11).")
-        times = times if hasattr(times, "__len__") else list(times)
-        check_cells(len(times), self._labels.size, "the evolution", f"Ask for fewer {name}s.")  # type: ignore[arg-type]
-        plain = name == "time" and isinstance(times, np.ndarray) and times.ndim == 1 and times.dtype == float
-        if plain and ((times >= 0) & np.isfinite(times)).all():  # type: ignore[operator,call-overload]
-            moments, index = np.asarray(times).tolist(), pd.Index(times, name=name, copy=True)
+        times = times if isinstance(times, np.ndarray | range) else list(times)
+        check_cells(len(times), self._labels.size, "the evolution", f"Ask for fewer {name}s.")
+        if name == "time" and isinstance(times, np.ndarray) and _are_plain_times(times):
+            moments, index = times.tolist(), pd.Index(times, name=name, copy=True)
         else:
             moments = [self._moment(time, f"a {name}") for time in times]
             index = pd.Index(moments, name=name) if moments else index_of([])

@@ -8,6 +8,7 @@ without subtraction; the rest then drains into it quickly and is safe for the so
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,7 @@ def _interruptibly(work: Callable[[], Any]) -> Any:
 
 
 class _Solver:
-    """G through a sparse LU factorisation or, where that would fill in, through GMRES."""
+    """G through a sparse LU factorisation or, where that would fill in, through an iteration."""
 
     def __init__(self, weights: Any, leak: np.ndarray) -> None:
         self._out = row_sums(weights) + leak
@@ -78,7 +79,7 @@ class _Solver:
     def _vector(self, b: np.ndarray, side: str) -> np.ndarray:
         matrix = self._matrix if side == "N" else self._matrix.T
         x = self._factors.solve(b, side) if self._direct and self._factors else self._iterate(matrix, b, side)
-        if np.isfinite(x).all() and not _fits(matrix, x, b):
+        if np.isfinite(x).all() and _residual(matrix, x, b) > _RESIDUAL:
             raise MarkovError(
                 f"the sparse solver did not converge on these {len(b):,} states. "
                 "Merge or drop rare states; a model of up to about 10,000 states can be given as a "
@@ -87,17 +88,28 @@ class _Solver:
         return x
 
     def _iterate(self, matrix: Any, b: np.ndarray, side: str) -> np.ndarray:
-        x = np.zeros(len(b))
-        with Progress("solving", None, True) as progress:
-            for cycle in range(60):
-                if _fits(matrix, x, b, 1e-15):
-                    break
-                if cycle == 30 and self._factors is None and not _fits(matrix, x, b):
-                    self._factors = self._factor(linalg.spilu)
-                factors = self._factors
-                guess = factors and linalg.LinearOperator(matrix.shape, lambda v, f=factors: f.solve(v, side))
-                x = x + linalg.gcrotmk(matrix, b - matrix @ x, rtol=1e-8, maxiter=3, m=30, M=guess)[0]
-                progress.reach(0)
+        """Refine until the residual stops falling; if it stops too high, go on with an incomplete LU."""
+        x, before = np.zeros(len(b)), np.inf
+        with np.errstate(all="ignore"), Progress("solving", None, True) as progress:
+            while (residual := _residual(matrix, x, b)) > 1e-15:
+                if residual > before / 2:
+                    if residual <= _RESIDUAL or self._factors is not None:
+                        break
+                    self._factors, x = self._factor(linalg.spilu), np.zeros(len(b))
+                    residual = np.inf
+                before, guess = residual, None
+                if factors := self._factors:
+                    guess = linalg.LinearOperator(matrix.shape, partial(factors.solve, trans=side))
+                rest = b - matrix @ x
+                scale = abs(rest).max()  # the method gives up on a right side that is very small
+                settings = {"rtol": 1e-8, "maxiter": 1500, "callback": lambda _: progress.reach(0)}
+                x = x + scale * np.nan_to_num(linalg.bicgstab(matrix, rest / scale, M=guess, **settings)[0])
+        # The iteration leaves the smallest components as noise. Plain sweeps, which only add, mend them.
+        jumps, x = (sparse.eye_array(len(b)) - matrix).tocsr(), np.maximum(x, 0)
+        for _ in range(2000):
+            previous, x = x, b + jumps @ x
+            if np.allclose(x, previous, rtol=1e-13, atol=1e-300):
+                break
         return x
 
     def _each(self, b: np.ndarray, side: str) -> np.ndarray:
@@ -110,8 +122,8 @@ class _Solver:
         return np.maximum(self._each(row.T.astype(float), "T").T / self._out, 0)
 
 
-def _fits(matrix: Any, x: np.ndarray, b: np.ndarray, tolerance: float = _RESIDUAL) -> bool:
-    return bool(abs(matrix @ x - b).sum() <= tolerance * (abs(x).sum() + abs(b).sum()))
+def _residual(matrix: Any, x: np.ndarray, b: np.ndarray) -> float:
+    return float(abs(matrix @ x - b).sum() / (abs(x).sum() + abs(b).sum())) if b.any() else 0.0
 
 
 class _HeldBack:
@@ -122,7 +134,12 @@ class _HeldBack:
         self._state, others_leak = state, np.delete(leak, state)
         self._rest = eliminate_sparse(inner, others_leak + into, held + 1)
         self._arrival = self._rest.solve(into)
-        self._pivot = leak[state] + self._out_of @ self._rest.solve(others_leak)
+        escape = self._rest.solve(others_leak)
+        self._pivot = leak[state] + self._out_of @ escape
+        # The pivot may be tiny, so a small residual overall proves nothing: each equation must hold by
+        # itself.
+        sides = escape * (row_sums(inner) + others_leak + into), others_leak + inner @ escape
+        self.is_sound = self._pivot > 1e-290 and np.allclose(*sides, rtol=_RESIDUAL, atol=1e-305)
 
     def solve(self, column: np.ndarray) -> np.ndarray:
         rest = self._rest.solve(np.delete(column, self._state, axis=0))
@@ -136,13 +153,21 @@ class _HeldBack:
         return np.insert(rest, self._state, here, axis=-1)
 
 
-def busy_state(weights: Any) -> int:
+def busy_state(weights: Any, leak: Any = 0, jumps: int = 40) -> int:
     """A cheap guess at a likely state: where a few jumps gather a process that starts anywhere."""
-    out = row_sums(weights)
+    out = row_sums(weights) + leak
     entries, forward = np.ones(len(out)), weights.T.tocsr()
-    for _ in range(40):
-        entries += forward @ (entries / out)
+    for _ in range(jumps):
+        entries = (entries + forward @ (entries / out)) / 2
     return int((entries / out).argmax())
+
+
+def _trap(weights: Any, leak: np.ndarray) -> int:
+    """The state entered most often before leaving, with a slight extra leak to keep the solver safe."""
+    if not can_factor(weights):
+        return busy_state(weights, leak, 1000)
+    out = row_sums(weights) + leak
+    return int((_Solver(weights, leak + 1e-10 * out).solve_left(np.ones(len(leak))) * out).argmax())
 
 
 def eliminate_sparse(weights: Any, leak: np.ndarray, held: int = 0) -> Elimination:
@@ -155,9 +180,7 @@ def eliminate_sparse(weights: Any, leak: np.ndarray, held: int = 0) -> Eliminati
     except FloatingPointError:
         pass
     if held < _MOST_HELD_BACK:
-        out = row_sums(weights) + leak
-        visits = _Solver(weights, leak + 1e-10 * out).solve_left(np.ones(len(leak))) * out
-        result = _HeldBack(weights, leak, int(visits.argmax()), held)
-        if result._pivot > 1e-290:
+        result = _HeldBack(weights, leak, _trap(weights, leak), held)
+        if result.is_sound:
             return result
     return OneByOne(weights, leak)

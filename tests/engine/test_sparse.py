@@ -103,3 +103,15 @@ def test_a_hundred_thousand_states_stay_sparse():
     ]:
         with pytest.raises(ml.MarkovError, match=way_round):
             request()
+
+
+def test_the_time_until_all_of_many_units_are_down():
+    """Fourteen units with a crew each; counting the failed ones gives a row of states."""
+    rates = line(2, 0.01, 3.0)
+    for _ in range(13):
+        rates = sparse.kronsum(rates, line(2, 0.01, 3.0))
+    climb, expected = 0, 0
+    for failed in range(14):
+        climb = (1 + 3 * failed * climb) / (0.01 * (14 - failed))
+        expected += climb
+    assert chain_of(rates).hitting_times(2**14 - 1)[0] == pytest.approx(expected, rel=1e-8)
