@@ -1,0 +1,79 @@
+-- Converts many documents in one pandoc process, which costs far less than a process for each.
+-- Standard input holds {to, lang, widths, documents = [{markdown, path}]} as JSON.
+local job = pandoc.json.decode(io.read("a"), false)
+
+local function as_text(raw)
+  return pandoc.Str(raw.text)
+end
+
+local filter = {
+  RawInline = as_text,
+  RawBlock = function(raw)
+    return pandoc.Para({ as_text(raw) })
+  end,
+
+  -- Typst would turn these into a dash, an ellipsis and a soft hyphen.
+  Str = function(word)
+    if job.to == "typst" and (word.text:find("%-[-?]") or word.text:find("%.%.%.")) then
+      return pandoc.RawInline("typst", '#"' .. word.text:gsub('[\\"]', "\\%0") .. '";')
+    end
+  end,
+
+  -- LibreOffice reads an alignment mark as "and", and refuses a row that begins with a sign.
+  Math = function(formula)
+    if job.to == "docx" and formula.text:find("^%s*\\begin{aligned}") then
+      formula.text = formula.text
+        :gsub("\n&", "\n\\text{ }")
+        :gsub(" &=", " =")
+        :gsub(" &\\approx", " \\approx")
+        :gsub("\\quad {}", "\\quad\\text{ }")
+      return formula
+    end
+  end,
+
+  -- Only our own pictures are read: a statement can't pull in a file or an address.
+  Image = function(image)
+    local width = job.widths[image.src]
+    if not width then
+      return image.caption
+    end
+    image.attributes.width = string.format("%.2fin", width)
+    if job.to == "html" then
+      local _, content = pandoc.mediabag.fetch(image.src)
+      image.src = pandoc.mediabag.make_data_uri("image/png", content)
+    end
+    return image
+  end,
+
+  HorizontalRule = function()
+    return job.to == "typst" and pandoc.RawBlock("typst", "#line(length: 100%, stroke: 0.4pt)") or nil
+  end,
+
+  -- A table whose last column is empty is there to be filled in by hand.
+  Table = function(grid)
+    local rows = grid.bodies[1] and grid.bodies[1].body or {}
+    local blank = #grid.colspecs == 3
+    for _, row in ipairs(rows) do
+      blank = blank and #row.cells[3].contents:filter(function(block) return #block.content > 0 end) == 0
+    end
+    if blank then
+      for column, width in ipairs({ 0.2, 0.56, 0.24 }) do
+        grid.colspecs[column] = { grid.colspecs[column][1], width }
+      end
+    end
+    return grid
+  end,
+}
+
+local options = { wrap_text = "none", html_math_method = "mathml" }
+if job.to == "docx" then
+  options.reference_doc = "reference.docx"
+end
+
+for _, source in ipairs(job.documents) do
+  local document = pandoc.read(source.markdown, "commonmark+pipe_tables+tex_math_dollars"):walk(filter)
+  document.meta.lang = job.lang
+  local file = assert(io.open(source.path, "wb"))
+  file:write(pandoc.write(document, job.to == "typst" and "typst-smart" or job.to, options))
+  file:close()
+end
