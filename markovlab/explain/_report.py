@@ -237,6 +237,8 @@ def _shortened(positions: np.ndarray, _: Translator, sizes: Any = None) -> tuple
     if sizes is None:
         return positions[:_SUMMARY_ROWS], _("The first {shown} of {total}; --format csv gives all.", **counts)
     largest = positions[np.argsort(-sizes[positions], kind="stable")[:_SUMMARY_ROWS]]
+    largest = largest[sizes[largest] > 0]
+    counts["shown"] = len(largest)
     return largest, _("The largest {shown} of {total}; --format csv gives all.", **counts)
 
 
