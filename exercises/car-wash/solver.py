@@ -41,8 +41,10 @@ def slips(v):
 
 
 def steps(v, lang):
+    model = ml.BirthDeath(*rates(v))
     return {
-        "steps": ml.explain.birth_death(ml.BirthDeath(*rates(v)), lang=lang),
+        "steps": ml.explain.birth_death(model, lang=lang),
+        "terms": [float((k - v.bays) * p) for k, p in model.stationary().items() if k > v.bays],
         "admitted": v.lam * (1 - solve(v)["refused"]),
     }
 

@@ -1,3 +1,5 @@
+import numpy as np
+
 import markovlab as ml
 
 
@@ -19,14 +21,15 @@ def show(v):
 
 
 def slips(v):
-    rho = process(v).embedded().stationary()
+    rho = process(v).embedded().stationary().to_numpy(float)
 
     def shares(*means):
-        return answers(rho * means / (rho * means).sum())
+        weights = rho * np.array(means, dtype=float)
+        return answers(weights / weights.sum())
 
     return {
         "jumps-for-time": answers(rho),
-        "not-normalised": answers(rho * (v.loading, 2 * v.leg, 1 / v.mu)),
+        "not-normalised": answers(rho * np.array([v.loading, 2 * v.leg, 1 / v.mu], dtype=float)),
         "one-leg": shares(v.loading, v.leg, 1 / v.mu),
         "rate-for-time": shares(v.loading, 2 * v.leg, v.mu),
     }

@@ -1,3 +1,5 @@
+import math
+
 import markovlab as ml
 
 
@@ -21,7 +23,8 @@ def solve(v):
 
 
 def slips(v):
-    failure, run, _ = solve(v).values()
+    failure = 1 - math.exp(-v.lam * v.period)
+    run = failure / v.lam
     shorter, stop = min(v.period, 1 / v.lam), (1 - failure) * v.service + failure * v.repair
     return {
         "complement": {"failure": 1 - failure},

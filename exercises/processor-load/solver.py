@@ -30,10 +30,7 @@ def slips(v):
 
 
 def steps(v, lang):
-    return {
-        "steps": ml.explain.stationary(chain(v), lang=lang),
-        "total": ml.explain.total(chain(v).stationary(), ["S1", "S2"], lang=lang),
-    }
+    return {"steps": ml.explain.stationary(chain(v), lang=lang)}
 
 
 def draw(dice):

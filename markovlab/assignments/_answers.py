@@ -113,9 +113,8 @@ def mark(question: Mapping[str, Any], typed: Any, lang: str = "en") -> Mark:
     if matches(number, answer, tolerance):
         return Mark("right", _("Right."))
     if slips := [slip for slip in question.get("slips", ()) if matches(number, slip["value"], tolerance)]:
-        return Mark(
-            "slip", f" {_('Another possible cause:')} ".join(s["message"] for s in slips), slips[0]["id"]
-        )
+        joint = _("Another possible cause:")
+        return Mark("slip", f" {joint} ".join(slip["message"] for slip in slips), slips[0]["id"])
     if matches(number, answer, _CLOSE * tolerance):
         return Mark("close", _("Close, but not close enough. Keep more digits on the way and in the answer."))
     if not number:

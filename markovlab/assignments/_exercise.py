@@ -51,7 +51,7 @@ def load(exercise: str | os.PathLike[str]) -> "Exercise":
     if not isinstance(exercise, str | os.PathLike):
         raise MarkovError(f"the exercise is {exercise!r:.40}. Give its name, or the path of its folder.")
     names, folder = bank_names(), Path(os.path.expanduser(exercise))
-    if exercise in names:
+    if exercise in names or (os.fspath(exercise) in names and not folder.exists()):
         found = Exercise(bundled("exercises") / folder)
         if (folder / _SETTINGS).is_file() and folder.resolve() != found.folder:
             warnings.warn(

@@ -198,7 +198,7 @@ class Text:
         return [Template(" ".join(lines), self.file, number).check() for number, lines in items]
 
     def _named(self, key: str) -> dict[str, Template]:
-        named = {}
+        named: dict[str, Template] = {}
         for item in self._items(key):
             place = f"{self.file}, line {item.line}"
             if not (found := _NAMED.fullmatch(item.text)):

@@ -116,8 +116,9 @@ class Variant:
         return {name: questions[name].fill(lang, self._given) for name in self.exercise.question_ids}
 
     def question_list(self, lang: str = "en") -> str:
+        _ = translator(lang, "exercises")
         items = "\n".join(f"- `{name}`: {prompt}" for name, prompt in self.prompts(lang).items())
-        return "\n\n".join([translator(lang, "exercises")("**Find:**"), items, self.precision(lang)])
+        return "\n\n".join([_("**Find:**"), items, self.precision(lang)])
 
     def hints(self, lang: str = "en") -> list[str]:
         return [hint.fill(lang, self._given) for hint in self.exercise.text(lang).hints]
@@ -151,6 +152,7 @@ class Variant:
 
     def solution(self, lang: str = "en") -> Solution:
         """The steps, and then the answers."""
+        _ = translator(lang, "exercises")
         template, given = self.exercise.text(lang).solution, self._given
         with self._named_in_errors():
             steps = self._call("steps", lang)
@@ -158,4 +160,4 @@ class Variant:
         if template.text.strip():
             parts = template.parts(lang, given, {**self.answers, **steps})
         answers = "\n".join(f"- `{name}`: ${_format.value(x, lang)}$" for name, x in self.answers.items())
-        return Solution(*parts, Solution(answers, title=translator(lang, "exercises")("Answers")), lang=lang)
+        return Solution(*parts, Solution(answers, title=_("Answers")), lang=lang)

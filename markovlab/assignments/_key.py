@@ -94,7 +94,10 @@ def heading(variant: Variant, lang: str) -> str:
 
 
 def _worked(variant: Variant, lang: str) -> str:
-    parts = variant.statement(lang), variant.question_list(lang), variant.solution(lang)
+    _ = translator(lang, "exercises")
+    variant.questions(lang), variant.hints(lang)  # so that an author meets the mistakes in these parts too
+    solution = variant.solution(lang).retitled(_("Solution"))
+    parts = variant.statement(lang), variant.question_list(lang), solution
     return str(Solution(*parts, title=heading(variant, lang), lang=lang))
 
 
