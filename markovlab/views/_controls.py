@@ -29,6 +29,17 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
+def _is_multiple(value: float, step: float) -> bool:
+    return math.isclose(value / step, round(value / step), rel_tol=1e-9)
+
+
+def value_of(widget: Any) -> Any:
+    """A control's value, as its readout shows it: with none of the noise of the slider's arithmetic."""
+    if isinstance(widget, ipywidgets.FloatLogSlider):
+        return float(f"{widget.value:.3g}")
+    return float(f"{widget.value:.12g}") if isinstance(widget, ipywidgets.FloatSlider) else widget.value
+
+
 def _options(options: Iterable[Any]) -> list[tuple[str, Any]]:
     pairs = options.items() if isinstance(options, Mapping) else ((option, option) for option in options)
     named = [(plain(text), value) for text, value in pairs]
@@ -96,28 +107,39 @@ class Slider(Control):
     def __repr__(self) -> str:
         return f"Slider({self._low}, {self._high}, {self._value})"
 
+    # A browser moves a slider to the nearest step as soon as it is shown, so a step that is ours to choose
+    # is one that reaches the starting value.
+
+    def _logarithmic(self) -> Any:
+        start = float(f"{math.sqrt(self._low * self._high):.2g}" if self._value is None else self._value)
+        low, high = math.log10(self._low), math.log10(self._high)
+        step, way = (high - low) / 60, math.log10(start) - low
+        step = way / round(way / step) if way > step / 2 else step
+        form = ".3g" if self._low >= 1e-4 else ".2e"
+        return ipywidgets.FloatLogSlider(start, min=low, max=high, step=step, readout_format=form)
+
+    def _real(self) -> Any:
+        low, high = float(self._low), float(self._high)
+        step = float(self._step or 10.0 ** math.floor(math.log10((high - low) / 25)))
+        if self._step is None:
+            reached = [low if self._value is None else float(self._value), high]
+            finer = (step / parts for parts in (1, 2, 10, 20, 100))
+            step = next((d for d in finer if all(_is_multiple(x - low, d) for x in reached)), step)
+        start = low + round((high - low) / step / 2) * step if self._value is None else float(self._value)
+        places = next((d for d in range(6) if all(_is_multiple(x, 10**-d) for x in (step, low))), None)
+        form = ".3g" if places is None else f".{places}f"
+        return ipywidgets.FloatSlider(
+            float(f"{start:.12g}"), min=low, max=high, step=step, readout_format=form
+        )
+
+    def _whole(self) -> Any:
+        low, high, step = int(self._low), int(self._high), int(self._step or 1)
+        start = low + (high - low) // step // 2 * step if self._value is None else int(self._value)
+        return ipywidgets.IntSlider(start, min=low, max=high, step=step)
+
     def _build(self, name: str) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:
-        low, high, value, step = self._low, self._high, self._value, self._step
-        if self._log:
-            ends = {"min": math.log10(low), "max": math.log10(high)}
-            value = float(f"{math.sqrt(low * high):.2g}") if value is None else value
-            step = (ends["max"] - ends["min"]) / 60
-            slider = ipywidgets.FloatLogSlider(float(value), **ends, step=step, readout_format=".3g")
-        elif all(isinstance(part, Integral) for part in (low, high, step)):
-            start = low + (high - low) // step // 2 * step if value is None else value  # type: ignore[operator]
-            slider = ipywidgets.IntSlider(int(start), min=int(low), max=int(high), step=step)
-        else:
-            step = float(step or 10.0 ** math.floor(math.log10((high - low) / 25)))
-            step = min(step, float(low)) if self._step is None and step / 10 <= low < step else step
-            start = low + round((high - low) / step / 2) * step if value is None else value
-            ends = {"min": float(low), "max": float(high)}
-            places = next(
-                d for d in range(17) if all(abs(round(x, d) - x) < step / 100 for x in (step, low, start))
-            )
-            form = f".{places}f" if places <= 5 else ".2e"
-            slider = ipywidgets.FloatSlider(
-                float(f"{float(start):.12g}"), **ends, step=step, readout_format=form
-            )
+        whole = all(isinstance(part, Integral) for part in (self._low, self._high, self._step))
+        slider = self._logarithmic() if self._log else self._whole() if whole else self._real()
         slider.description = slider.tooltip = self._caption(name)
         return slider, _Player(slider) if self._play else slider
 

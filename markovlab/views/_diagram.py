@@ -175,8 +175,8 @@ class Diagram:
         if self.shares is not None:
             width = max(width, *(text_width(_share(share), 12) for share in self.shares))
             lines += 1
-        radius = max(21, round(abs(complex(width, lines * _LINE - 3)) / 2 + 4))
-        if radius <= 30:
+        radius = max(21, round(abs(complex(width, lines * _LINE - 3)) / 2 + 5))
+        if radius <= 31:
             return complex(radius, radius)
         return complex(round(width / 2 + 9 + 2 * min(lines, 3)), max(20, lines * _LINE / 2 + 8))
 

@@ -16,7 +16,7 @@ import traitlets
 from matplotlib.figure import Figure
 
 from markovlab.engine._errors import MarkovError, listed
-from markovlab.views._controls import Control, grid
+from markovlab.views._controls import Control, grid, value_of
 from markovlab.views._live import Live, fault, notice, sentence
 from markovlab.views._marks import Frame, Mark, Text, svg
 from markovlab.views._paint import DPI, SHARPNESS, encoded, figure_of
@@ -95,8 +95,7 @@ class Lab(Live):
     @property
     def values(self) -> dict[str, Any]:
         """Where the controls stand."""
-        values = {name: widget.value for name, widget in self.controls.items()}
-        return {name: float(f"{x:.12g}") if type(x) is float else x for name, x in values.items()}
+        return {name: value_of(widget) for name, widget in self.controls.items()}
 
     def set(self, **values: Any) -> None:
         """Move controls, as a user would. A slider stops at its ends."""

@@ -20,6 +20,7 @@ _LABEL_HALF_HEIGHT = 7.5
 _CLEARANCE = 3.0  # between a label and anything else
 _STEP = 3.0  # between the points at which an arc is tested
 _ROUNDEST = 27.0
+_CENTRAL = 16  # how many of the places along an arc count as its middle
 _ALONG = np.array(sorted(np.linspace(0.12, 0.86, 38), key=lambda t: abs(t - 0.499)))
 
 
@@ -39,7 +40,7 @@ class Layout(NamedTuple):
     widths: dict[Edge, float]  # the room kept for each label
     labels: dict[Edge, complex]
     on_arcs: frozenset[Edge]  # labels that interrupt their own arrow, where one beside it would be ambiguous
-    flaws: float  # 1 for each label with no free place, and a little for one that need not be on its arrow
+    flaws: float  # 1 for each label with no free place, and a little for one that is pushed off the middle
     frame: Frame
 
 
@@ -105,7 +106,7 @@ def _courses(
         bulge = paired * (7 + 5 * abs(direction.imag) + length / 40)
         yield _arc(a, b, half, -turn, -min(0.2, 2 * bulge / length)) if paired else _arc(a, b, half, 0, 0)
     for bend in (0.42, 0.55) if blockers else (0.2, 0.32, 0.45):
-        turn = min(1.35, 0.75 + 0.17 * blockers) if blockers else 1.8 * bend
+        turn = min(1.5, 0.5 + 0.3 * blockers) if blockers else 1.8 * bend
         for sign in (-1,) if paired else (side, -side):
             yield _arc(a, b, half, sign * turn, sign * bend)
 
@@ -180,16 +181,15 @@ def _places(route: Route, box: complex, centre: complex, crowded: bool) -> tuple
     outer = route.bend or ((spots[0] - centre) * normals[0].conjugate()).real - 1e-6
     aside = np.copysign(1, outer) * normals * (_reach(normals, box) + 3.5)
     inline = spots[(_outside(spots - end, box) > 14) & (_outside(spots - start, box) > 6)]
-    beside = np.concatenate(
-        [(spots + aside)[:16], (spots - aside)[:16], (spots + aside)[16:], (spots - aside)[16:]]
-    )
-    order = [inline, beside] if crowded else [beside, inline]
+    sides = np.array([spots + aside, spots - aside])
+    beside = np.concatenate([*sides[:, :_CENTRAL], *sides[:, _CENTRAL:]])
+    order = [inline, beside] if crowded and abs(end - start) > 80 else [beside, inline]
     return np.concatenate(order), np.concatenate([np.full(len(part), part is inline) for part in order])
 
 
 def _label(
     routes: dict[Edge, Route], widths: dict[Edge, float], centres: np.ndarray, half: complex, crowded: bool
-) -> tuple[dict[Edge, complex], frozenset[Edge], int]:
+) -> tuple[dict[Edge, complex], frozenset[Edge], float]:
     """Give each label its best free place, beginning with those that have the fewest."""
     points = np.concatenate([np.empty(0), *(route.points for route in routes.values())])
     owners = np.repeat(np.arange(len(routes)), [len(route.points) for route in routes.values()])
@@ -207,7 +207,7 @@ def _label(
         options[edge] = places, on_arc, box, np.where(on_arc | (to_own > 1), room, -9)
     labels: dict[Edge, complex] = {}
     boxes: list[complex] = []
-    inline, clashes = set(), 0
+    inline, flaws = set(), 0.0
     for edge in sorted(options, key=lambda edge: (options[edge][3] >= _CLEARANCE).sum()):
         places, on_arc, box, room = options[edge]
         if labels:
@@ -217,10 +217,10 @@ def _label(
         best = int(np.argmax(np.where(room < _CLEARANCE, room - 999, 2 * np.minimum(room, 10) - 0.6 * rank)))
         labels[edge] = complex(places[best])
         boxes.append(box)
-        clashes += bool(room[best] < _CLEARANCE)
+        flaws += 1 if room[best] < _CLEARANCE else 0.01 * (not crowded and best >= 2 * _CENTRAL)
         if on_arc[best]:
             inline.add(edge)
-    return labels, frozenset(inline), clashes
+    return labels, frozenset(inline), flaws
 
 
 def _cross(routes: dict[Edge, Route]) -> int:
@@ -235,20 +235,20 @@ def _cross(routes: dict[Edge, Route]) -> int:
 
 def arrange(centres: np.ndarray, half: complex, widths: dict[Edge, float], swell: float = 1) -> Layout:
     """Arrows and labels for states that stand at the given pixels. ``swell`` bends opposite arrows."""
+    widths = {edge: max(width, 2 * _LABEL_HALF_HEIGHT) for edge, width in widths.items()}
     routes = {(i, j): _route((i, j), centres, half, swell * ((j, i) in widths)) for i, j in widths if i != j}
     crowded = len(routes) > 3 * len(centres) or _cross(routes) > 1
     for state in (i for i, j in widths if i == j):
         taken = np.concatenate([np.empty(0), *(route.points for route in routes.values())])
         direction = _loop_direction(state, centres, half, taken, widths[state, state])
         routes[state, state] = Route(centres[state] + _loop(direction, half), None)
-    labels, on_arcs, clashes = _label(routes, widths, centres, half, crowded)
+    labels, on_arcs, flaws = _label(routes, widths, centres, half, crowded)
     corners = [centres - half, centres + half, *(route.points for route in routes.values())]
     corners += [
         at + complex(widths[edge] / 2, _LABEL_HALF_HEIGHT) * np.array([-1, 1]) for edge, at in labels.items()
     ]
     every = np.concatenate(corners)
     frame = Frame(every.real.min(), every.imag.min(), np.ptp(every.real), np.ptp(every.imag))
-    flaws = clashes + 0.01 * (0 if crowded else len(on_arcs))
     return Layout(centres, half, routes, widths, labels, on_arcs, flaws, frame.inset(-9, -9, -9, -9))
 
 

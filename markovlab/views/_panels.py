@@ -147,8 +147,8 @@ class Table(Panel):
         for label, row in zip(labels, self._frame.to_numpy(dtype=object).tolist(), strict=True):
             lines.append([plain(label), *("" if cell is None else number(cell) for cell in row)])
         # Columns only ever widen, so that the table stands still while its numbers change.
-        columns = zip(*lines, strict=True)
-        widths = np.array([max(text_width(cell, 12.5, True) for cell in column) + 14 for column in columns])
+        columns, bold = zip(*lines, strict=True), self._bold != [None]
+        widths = np.array([max(text_width(cell, 12.5, bold) for cell in column) + 13 for column in columns])
         if memory.get("header") == lines[0]:
             widths = np.maximum(widths, memory["widths"])
         memory.update(header=lines[0], widths=widths)

@@ -48,6 +48,16 @@ def test_every_lab_opens_on_a_picture(shown):
     assert {name: lab.message for name, lab in shown.labs.items() if lab.message or not lab.svg} == {}
 
 
+def test_every_slider_starts_on_one_of_its_steps(shown):
+    """Otherwise the browser moves it, and the live picture is not the one that the text describes."""
+    for name, lab in shown.labs.items():
+        for control, widget in lab.controls.items():
+            if hasattr(widget, "step"):
+                place = np.log10(widget.value) if hasattr(widget, "base") else widget.value
+                steps = (place - widget.min) / widget.step
+                assert steps == pytest.approx(round(steps), abs=1e-6), f"{control} in {name}"
+
+
 def test_no_position_gives_a_traceback_or_a_broken_picture(shown):
     for name, lab in shown.labs.items():
         for position in visit(lab, moves(lab) + corners(lab)):
@@ -67,6 +77,14 @@ def test_every_control_changes_what_is_shown(shown):
                     break
             else:
                 pytest.fail(f"in {name}, {control} does nothing")
+
+
+def test_no_text_in_a_lab_is_too_small_to_read(shown):
+    sizes = {
+        name: min(map(float, re.findall(r"font-size:([\d.]+)px", lab.svg)))
+        for name, lab in shown.labs.items()
+    }
+    assert {name: size for name, size in sizes.items() if size < 8.5} == {}
 
 
 def test_no_label_in_a_lab_overlaps_or_is_cut_off(shown):

@@ -121,6 +121,16 @@ def test_short_forms_of_controls(form, default, kind, value):
 
 
 @pytest.mark.parametrize(
+    "slider",
+    [Slider(0.1, 5, 0.25), Slider(0.01, 5, 1), Slider(0, 1, 0.123), Slider(0.01, 1000, 0.02, log=True)],
+)
+def test_a_slider_can_step_to_its_starting_value(slider):
+    widget, _ = slider._build("x")
+    steps = ((np.log10(widget.value) if slider._log else widget.value) - widget.min) / widget.step
+    assert steps == pytest.approx(round(steps))
+
+
+@pytest.mark.parametrize(
     ("attempt", "message"),
     [
         (lambda: ml.explore(car(), p=(0, 1)), "needs a function"),
