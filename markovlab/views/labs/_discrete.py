@@ -1,0 +1,229 @@
+"""Labs on homogeneous chains in discrete time."""
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from markovlab.engine._discrete import DiscreteChain
+from markovlab.engine._errors import MarkovError, listed
+from markovlab.engine._model import Model
+from markovlab.engine._numbers import whole
+from markovlab.views._controls import Choice, Control, Slider, controls_for
+from markovlab.views._lab import Lab
+from markovlab.views._live import close_tree
+from markovlab.views._panels import Graph, Note, Plot, Table, Timeline
+from markovlab.views._style import PALETTE, number, plain
+
+__all__ = ["absorption", "sample_path", "step_by_step"]
+
+_MOST_STEPS = 200
+_DIARY = 100  # steps of a run that are shown one by one
+
+
+def checked(model: Any, kind: type[Model]) -> Any:
+    """The model, if it is of the kind that a lab shows and has few enough states to tell by colour."""
+    if not isinstance(model, kind):
+        what = "nothing" if model is None else f"a {type(model).__name__}"
+        raise MarkovError(
+            f"this lab got {what}. Give it ml.{kind.__name__}(...), or a function that returns one."
+        )
+    model._need_numbers("this lab")
+    if len(model.states) > len(PALETTE):
+        raise MarkovError(
+            f"this lab shows at most {len(PALETTE)} states, and the chain has {len(model.states):,}. "
+            "Use ml.explore for it."
+        )
+    return model
+
+
+def prepared(
+    build: Any, ranges: Mapping[str, Any], check: Callable[[Any], Any], own: tuple[str, ...]
+) -> tuple[Callable[..., Any], dict[str, Control], Any]:
+    """A checked function from parameters to the model, their controls, and the model at the opening position.
+
+    ``own`` names the controls that the lab will add.
+    """
+    if taken := [name for name in ranges if name in own]:
+        raise MarkovError(f"this lab has its own control {listed(taken)}. Rename that parameter.")
+    function = build if callable(build) or ranges else lambda: build
+    controls, opening = controls_for(function, ranges), {}
+    for name, control in controls.items():
+        widget, shown = control._build(name)
+        opening[name] = widget.value
+        close_tree(shown)
+    last: list[Any] = []
+
+    def model(**values: Any) -> Any:
+        # Choices need not be hashable, so the last model is remembered by hand.
+        key = [value if isinstance(value, int | float | str) else id(value) for value in values.values()]
+        if not last or last[0] != key:
+            last[:] = key, check(function(**values))
+        return last[1]
+
+    return model, controls, model(**opening)
+
+
+def _origin(model: Model, start: Hashable) -> Hashable:
+    return model.states[0 if start is None else model._labels.position(start, "start")]
+
+
+def start_choice(model: Model, start: Hashable) -> Choice:
+    """A menu of the states, open at ``start`` or else at the first."""
+    return Choice(model.states, _origin(model, start))
+
+
+def last_step(steps: Any) -> int:
+    """A checked ``steps`` argument."""
+    last = whole(steps, "steps")
+    if not 1 <= last <= _MOST_STEPS:
+        raise MarkovError(f"steps is {last:,}. Give the last step to show, from 1 to {_MOST_STEPS}.")
+    return last
+
+
+def step_slider(last: int, first: int = 0) -> Slider:
+    return Slider(0, last, first, step=1, label="step k", play=True)
+
+
+def _chain(model: Any) -> DiscreteChain:
+    return checked(model, DiscreteChain)
+
+
+def _set(states: Any) -> str:
+    return "{" + ", ".join(map(plain, states)) + "}"
+
+
+def _vector(values: Any) -> str:
+    return "(" + ", ".join(number(float(value)) for value in values) + ")"
+
+
+def _structure(chain: DiscreteChain) -> str:
+    closed = []
+    for members in chain._closed:
+        period = chain._period(members)
+        closed.append(_set(chain._labels.pick(members)) + f" of period {period}" * (period > 1))
+    transient = chain._labels.pick(chain._transient)
+    text = f"Closed class{'es' * (len(closed) > 1)}: {', '.join(closed)}."
+    return f"{text} Transient: {', '.join(map(plain, transient))}." if transient else text
+
+
+def step_by_step(
+    build: Any, /, *, start: Hashable = None, steps: int = 20, pos: Any = None, **ranges: Any
+) -> Lab:
+    """Watch p(k) spread over the graph and settle, or fail to, as the step k runs from 0 to ``steps``.
+
+    ``build`` is a DiscreteChain, or a function that returns one. Ranges and ``start`` are as in
+    ``ml.explore``, and ``pos`` as in ``ml.draw``.
+
+    >>> import markovlab as ml
+    >>> ml.labs.step_by_step(lambda a=0.2: ml.DiscreteChain([[1 - a, a], [0.9, 0.1]]), a=(0, 1))
+    <Lab: A chain, step by step>
+    """
+    last = last_step(steps)
+    model, controls, first = prepared(build, ranges, _chain, ("k",))
+    controls |= {"start": start_choice(first, start), "k": step_slider(last)}
+
+    @lru_cache(maxsize=1)
+    def solve(chain: DiscreteChain, start: Hashable) -> tuple[pd.DataFrame, list[float], str]:
+        shares = chain.long_run(start).tolist()
+        try:
+            chain._check_settles(chain._start(start))
+            verdict = f"p(k) tends to {_vector(shares)}: the dashed lines."
+        except MarkovError:
+            verdict = f"p(k) has no limit: it cycles about its time average {_vector(shares)}."
+        return chain.evolution(range(last + 1), start), shares, f"{_structure(chain)} {verdict}"
+
+    def show(start: Hashable, k: int, **values: Any) -> list[Any]:
+        chain = model(**values)
+        p, shares, verdict = solve(chain, start)
+        plot = Plot("step k", "probability", xlim=(0, last), ylim=(0, 1)).curves(p, dots=True).marker(k)
+        for place, share in enumerate(shares):
+            plot.level(float(share), colour=place)
+        width = 1.5 if len(chain.states) > 3 else 1
+        graph = Graph(chain, probabilities=p.to_numpy()[k].tolist(), pos=pos, title=f"p({k})", width=width)
+        return [graph, plot, Note(verdict)]
+
+    return Lab("A chain, step by step", show, controls)
+
+
+def absorption(
+    build: Any, /, *, start: Hashable = None, steps: int = 20, pos: Any = None, **ranges: Any
+) -> Lab:
+    """Where a chain ends and how long it takes: the chance to be in each closed class, step by step.
+
+    ``build`` is a DiscreteChain, or a function that returns one. Ranges and ``start`` are as in
+    ``ml.explore``, and ``pos`` as in ``ml.draw``.
+    """
+    last = last_step(steps)
+    model, controls, first = prepared(build, ranges, _chain, ())
+    controls["start"] = start_choice(first, start)
+
+    def show(start: Hashable, **values: Any) -> list[Any]:
+        chain = model(**values)
+        if not len(chain._transient):
+            raise MarkovError(
+                "no state is transient, so the chain never leaves the class it starts in. Open a way out."
+            )
+        p = chain.evolution(range(last + 1), start).to_numpy(dtype=float)
+        shares = chain.long_run(start).to_numpy(dtype=float)
+        plot = Plot("step k", "probability", xlim=(0, last), ylim=(0, 1), title="Absorbed by step k")
+        names = []
+        for members in chain._closed:
+            states, colour = chain._labels.pick(members), int(members[0])
+            names.append(plain(states[0]) if len(states) == 1 else _set(states))
+            plot.line(range(last + 1), p[:, members].sum(axis=1), names[-1], colour=colour, dots=True)
+            plot.level(shares[members].sum(), colour=colour)
+        ends = chain.absorption()
+        times = chain.hitting_times(list(chain._labels.pick(np.concatenate(chain._closed))))
+        cells = np.column_stack([ends.to_numpy(dtype=float), times.to_numpy(dtype=float)[chain._transient]])
+        table = pd.DataFrame(cells, ends.index.rename("from"), [*names, "steps"])
+        return [
+            Graph(chain, highlight=[start], pos=pos, width=1.15),
+            plot,
+            Table(table, states=chain.states, highlight=[start], title="Where it ends, and mean steps"),
+            Note(_structure(chain)),
+        ]
+
+    return Lab("Absorption", show, controls, height=310)
+
+
+def sample_path(build: Any, /, *, start: Hashable = None, pos: Any = None, **ranges: Any) -> Lab:
+    """One simulated run of a chain, and its shares of time beside those of the theory.
+
+    ``build`` is a DiscreteChain, or a function that returns one. Ranges and ``start`` are as in
+    ``ml.explore``, and ``pos`` as in ``ml.draw``.
+    """
+    model, controls, first = prepared(build, ranges, _chain, ("length", "run"))
+    origin = _origin(first, start)
+    controls["length"] = Choice({f"{n:,} steps": n for n in (100, 1000, 10_000)}, label="length")
+    controls["run"] = Slider(1, 20, 1, step=1, label="run")
+
+    def show(length: int, run: int, **values: Any) -> list[Any]:
+        chain = model(**values)
+        codes = chain.simulate(length - 1, origin, seed=run).codes
+        shares = chain.long_run(origin).to_numpy(dtype=float)
+        watched, size = np.arange(1, 101) * (length // 100), len(shares)
+        blocks = np.arange(length) // (length // 100)
+        counts = np.bincount(blocks * size + codes, minlength=100 * size).reshape(100, size)
+        seen = counts.cumsum(axis=0) / watched[:, None]
+        plot = Plot("steps watched", "share of time so far", xlim=(0, length), ylim=(0, 1), width=1.2)
+        for place, state in enumerate(chain.states):
+            plot.line(watched, seen[:, place], state, colour=place).level(shares[place], colour=place)
+        diary = {state: np.flatnonzero(codes[:_DIARY] == place) for place, state in enumerate(chain.states)}
+        figures = "; ".join(
+            f"{plain(state)} {found:.3f} ({share:.3f})"
+            for state, found, share in zip(chain.states, seen[-1], shares, strict=True)
+        )
+        return [
+            [Graph(chain, pos=pos), plot],
+            [
+                Timeline(
+                    f"the state at each of the first {_DIARY} steps", diary, xlim=(-1, _DIARY), height=0.42
+                )
+            ],
+            Note(f"Share of time in this run (and in theory, dashed): {figures}."),
+        ]
+
+    return Lab("One run of a chain", show, controls, height=330 + 20 * len(first.states))
