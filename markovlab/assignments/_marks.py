@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from markovlab.assignments._answers import Mark, mark
 from markovlab.assignments._manifest import Manifest, Question, Student, Task
@@ -96,14 +97,11 @@ def _mark_one(manifest: Manifest, result: Result, handed: list[Submission]) -> I
 
 def _in_order_of_time(handed: list[Submission]) -> bool:
     """Sort a form's rows by when they were sent, if that is beyond doubt."""
-    if not all(submission.time for submission in handed):
+    readings = [way for way in ("ymd", "dmy", "mdy") if all(way in one.time for one in handed)]
+    if not readings:
         return False
-    handed.sort(key=lambda submission: submission.time)
-    return all(
-        before < after
-        for first, second in zip(handed, handed[1:], strict=False)
-        for before, after in zip(first.time, second.time, strict=True)
-    )
+    handed.sort(key=lambda submission: submission.time[readings[0]])
+    return all(first.time[way] < second.time[way] for first, second in pairwise(handed) for way in readings)
 
 
 def _judge(question: Question, answer: Answer, lang: str) -> Mark:

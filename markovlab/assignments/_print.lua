@@ -65,6 +65,24 @@ local filter = {
   end,
 }
 
+local function is_display(block)
+  local first = block.t == "Para" and block.content[1]
+  return block.t == "Table" or first and (first.t == "Image" or first.mathtype == "DisplayMath")
+end
+
+-- A paragraph that leads into a formula, a table or a picture stays on its page.
+local function kept_together(blocks)
+  local kept = pandoc.Blocks({})
+  for k, block in ipairs(blocks) do
+    if block.t == "Para" and not is_display(block) and blocks[k + 1] and is_display(blocks[k + 1]) then
+      kept:extend({ pandoc.RawBlock("typst", "#block(sticky: true)["), block, pandoc.RawBlock("typst", "]") })
+    else
+      kept:insert(block)
+    end
+  end
+  return kept
+end
+
 local options = { wrap_text = "none", html_math_method = "mathml" }
 if job.to == "docx" then
   options.reference_doc = "reference.docx"
@@ -72,6 +90,9 @@ end
 
 for _, source in ipairs(job.documents) do
   local document = pandoc.read(source.markdown, "commonmark+pipe_tables+tex_math_dollars"):walk(filter)
+  if job.to == "typst" then
+    document.blocks = kept_together(document.blocks)
+  end
   document.meta.lang = job.lang
   local file = assert(io.open(source.path, "wb"))
   file:write(pandoc.write(document, job.to == "typst" and "typst-smart" or job.to, options))

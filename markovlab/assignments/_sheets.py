@@ -31,7 +31,7 @@ class Problem:
         png = picture(model, comma=self._lang == "ru", dpi=_DPI)
         name = f"graph-{hashlib.sha256(png).hexdigest()[:12]}.png"
         pixels = int.from_bytes(png[16:20], "big")
-        self.pictures[name] = Picture(png, min(0.85 * pixels / _DPI, _WIDEST))
+        self.pictures[name] = Picture(png, min(pixels / _DPI, _WIDEST))
         return name
 
     @cached_property
@@ -75,10 +75,14 @@ class Sheets:
         parts = [self.head(student)]
         if self.manifest.numbered:
             parts.append(_("Name: {blank}", blank=_BLANK))
+        precisions = {problem.precision for problem in self.of(student)}
+        if len(precisions) == 1:
+            parts.append(precisions.pop())  # said once, it often saves a page
         for number, problem in enumerate(self.of(student), 1):
             rows = [(escape(name), _in_cell(prompt), "") for name, prompt in problem.prompts.items()]
             questions = table([_("Question"), _("Find"), _("Answer")], rows)
-            parts += [problem.heading(number), problem.statement, questions, problem.precision]
+            parts += [problem.heading(number), problem.statement, questions]
+            parts += [problem.precision] if precisions else []
         return self._document(student, student.label, parts)
 
     def solution(self, student: Student) -> Document:

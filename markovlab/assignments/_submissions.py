@@ -47,7 +47,7 @@ class Submission:
     student: Student
     place: str
     answers: dict[tuple[str, str], list[Answer]] = field(default_factory=lambda: defaultdict(list))
-    time: tuple[tuple[int, ...], ...] = ()  # when a form was sent, by each way to read its date
+    time: dict[str, tuple[int, ...]] = field(default_factory=dict)  # by each way to read a form's date
     named_for: Student | None = None  # whom the file's name suggests
 
 
@@ -250,13 +250,15 @@ def _answer(cell: Cell) -> Answer:
         return Answer(text, cell.place, fault=str(error))
 
 
-def _times(record: Record) -> tuple[tuple[int, ...], ...]:
+def _times(record: Record) -> dict[str, tuple[int, ...]]:
     """When a row was sent: once for each order of day and month that its date allows."""
     pattern = r"(\d+)([-./])(\d+)\2(\d+)[ T,]+(\d+):(\d+)(?::(\d+))?\W*([AP]M)?"
     if not (found := re.match(pattern, record["time"].shown, re.IGNORECASE)):
-        return ()
+        return {}
     a, b, c, hour, minute, second = (int(found[k] or 0) for k in (1, 3, 4, 5, 6, 7))
     if found[8]:
         hour = hour % 12 + 12 * (found[8].upper() == "PM")
-    dates = [(a, b, c)] * 2 if a > 31 else [(c, b, a), (c, b, a) if found[2] == "." else (c, a, b)]
-    return tuple((*date, hour, minute, second) for date in dates)
+    dates = {"ymd": (a, b, c)} if a > 31 else {"dmy": (c, b, a)}
+    if a <= 31 and found[2] != ".":
+        dates["mdy"] = c, a, b
+    return {order: (*date, hour, minute, second) for order, date in dates.items() if date[1] <= 12}
