@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from markovlab.engine._continuous import ContinuousChain
+from markovlab.engine._discrete import DiscreteChain
 from markovlab.engine._errors import MarkovError, listed
-from markovlab.engine._numbers import is_symbolic
+from markovlab.engine._numbers import is_symbolic, parse_number, rational
 from markovlab.explain import _format
 from markovlab.explain._language import translator
 from markovlab.explain._solution import Solution
@@ -127,11 +129,33 @@ def _latex(item: Any, lang: str, *, full: bool, result: bool) -> str | None:
     return f"{_format.relation(shown)} {shown}" if result else shown
 
 
+def _is_drawn_in_full(model: Any) -> bool:
+    """Whether a picture's short labels lose nothing of the model's numbers."""
+    from markovlab.views._style import number
+
+    try:
+        weights = [weight for *_, weight in model.graph().edges(data="weight") if not is_symbolic(weight)]
+        return all(parse_number(number(weight)) == rational(weight) for weight in weights)
+    except MarkovError:  # a label such as "≈1"
+        return False
+
+
 def _graph(model: Any, lang: str, image: Image | None) -> str:
+    """A picture, with decimals as the table of variants has them; and a table where it would round data."""
+    if not image:
+        return _arrows(model, lang)
     _ = translator(lang, "exercises")
-    if image:
-        alt = _("State graph")
-        return f"![{alt}]({image(model)})"
+    if isinstance(model, DiscreteChain | ContinuousChain) and model.arithmetic == "exact":
+        kind = DiscreteChain if isinstance(model, DiscreteChain) else ContinuousChain
+        in_decimals = kind(model.matrix.to_numpy(float), states=model.states)
+        model = in_decimals if _is_drawn_in_full(in_decimals) else model
+    alt = _("State graph")
+    picture = f"![{alt}]({image(model)})"
+    return picture if _is_drawn_in_full(model) else f"{picture}\n\n{_arrows(model, lang)}"
+
+
+def _arrows(model: Any, lang: str) -> str:
+    _ = translator(lang, "exercises")
     graph = model.graph()
     rows = [
         [f"{state_name(i)} → {state_name(j)}", f"${_format.given(weight, lang)}$"]

@@ -16,6 +16,7 @@ from markovlab.engine._errors import MarkovError, listed
 from markovlab.explain import _format
 from markovlab.explain._language import translator
 from markovlab.explain._solution import Solution
+from markovlab.explain._text import table
 
 if TYPE_CHECKING:
     from markovlab.assignments._exercise import Exercise
@@ -159,5 +160,6 @@ class Variant:
         parts: list[str | Solution] = [step for step in steps.values() if isinstance(step, Solution)]
         if template.text.strip():
             parts = template.parts(lang, given, {**self.answers, **steps})
-        answers = "\n".join(f"- `{name}`: ${_format.value(x, lang)}$" for name, x in self.answers.items())
+        rows = [[f"`{name}`", f"${_format.value(x, lang)}$"] for name, x in self.answers.items()]
+        answers = table([_("Question"), _("Answer")], rows)
         return Solution(*parts, Solution(answers, title=_("Answers")), lang=lang)

@@ -82,9 +82,7 @@ class Form:
 
     def _toggle_solution(self) -> None:
         _ = self._
-        self.solution.outputs = (
-            () if self.solution.outputs else _markdown(self._task.solution().to_markdown(4))
-        )
+        self.solution.outputs = () if self.solution.outputs else _markdown(self._task.solution().markdown)
         self.solution_button.description = (
             _("Hide the solution") if self.solution.outputs else _("Show the solution")
         )

@@ -92,6 +92,7 @@ class Table:
         self._rows: dict[str, tuple[str, Record]] = {}
         for record in table:
             label = record["variant"].text if "variant" in table else str(len(self._rows) + 1)
+            label = re.sub(r"^([0-9]+)[.,]0+$", r"\1", label)  # a whole number, formatted as a decimal
             if any(record[name] for name in parameters) or label.isdigit():  # else a note under the table
                 self._add(label, record)
         if not self._rows:

@@ -169,3 +169,16 @@ def test_unknown_names_and_variants_are_refused():
         load("three_cars")
     with pytest.raises(ml.MarkovError, match='no variant "1000". Choose from 000–999, or "fresh-1"'):
         load("three-cars").variant(1000)
+
+
+@pytest.mark.parametrize(
+    ("clouding", "drawn", "listed"),
+    [("0.2", 0.2, False), ("1/3", Fraction(1, 3), False), ("0.12347", None, True)],
+)
+def test_a_graph_never_rounds_the_data_away(folder, clouding, drawn, listed):
+    edit(folder / "variants.csv", "0.2", clouding)
+    models = []
+    statement = load(folder).variant(1).statement(image=lambda model: models.append(model) or "graph.png")
+    assert "![State graph](graph.png)" in statement
+    assert ("| $S_{1}$ → $S_{1}$ | $0.87653$ |" in statement) == ("→" in statement) == listed
+    assert models[0].matrix.loc["S1", "S2"] == (drawn or Fraction(clouding))
