@@ -66,8 +66,10 @@ def test_states_are_shaded_by_the_distribution_of_the_step():
 def test_a_limit_is_told_from_a_time_average():
     lab = ml.labs.step_by_step(car, a=(0, 1), b=(0, 1))
     assert "tends to (0.818, 0.182)" in words(lab)
-    assert "{up, down} of period 2. p(k) has no limit" in words(lab, a=1, b=1)
-    assert "Closed classes: {up}, {down}. p(k) tends to (0, 1)" in words(lab, a=0, b=0, start="down")
+    assert "time average (0.5, 0.5). Closed class: {up, down} of period 2" in words(lab, a=1, b=1)
+    assert "tends to (0, 1): the dashed lines. Closed classes: {up}, {down}" in words(
+        lab, a=0, b=0, start="down"
+    )
     assert "Closed class: {down}. Transient: up." in words(lab, a=0.5)
 
 

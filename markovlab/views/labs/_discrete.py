@@ -133,7 +133,7 @@ def step_by_step(
             verdict = f"p(k) tends to {_vector(shares)}: the dashed lines."
         except MarkovError:
             verdict = f"p(k) has no limit: it cycles about its time average {_vector(shares)}."
-        return chain.evolution(range(last + 1), start), shares, f"{_structure(chain)} {verdict}"
+        return chain.evolution(range(last + 1), start), shares, f"{verdict} {_structure(chain)}"
 
     def show(start: Hashable, k: int, **values: Any) -> list[Any]:
         chain = model(**values)

@@ -114,7 +114,7 @@ def order_of_steps(build: Any, /, *, start: Hashable = None, pos: Any = None, **
     controls |= {
         "order": Choice(list(orders)),
         "start": start_choice(next(iter(first.values())), start),
-        "k": step_slider(last, last),
+        "k": step_slider(last, 1),
     }
 
     def show(order: str, start: Hashable, k: int, **values: Any) -> list[Any]:
