@@ -94,7 +94,8 @@ def _parsed(content: dict[str, Any]) -> Manifest:
         for task in content["tasks"]
     ]
     students = [Student(**one | {"person": Person(**one["person"])}) for one in content["students"]]
-    manifest = Manifest(**content | {"tasks": tasks, "students": students})
+    content.update(tasks=tasks, students=students)
+    manifest = Manifest(**content)
     check_language(manifest.lang)
     for student in students:
         if not student.file or any(mark in student.file for mark in "/\\:."):

@@ -45,6 +45,12 @@ local filter = {
     return image
   end,
 
+  Para = function(paragraph)
+    if job.to == "docx" and #paragraph.content == 1 and paragraph.content[1].t == "Image" then
+      return pandoc.Div(paragraph, { ["custom-style"] = "Figure" })
+    end
+  end,
+
   HorizontalRule = function()
     return job.to == "typst" and pandoc.RawBlock("typst", "#line(length: 100%, stroke: 0.4pt)") or nil
   end,
@@ -70,12 +76,19 @@ local function is_display(block)
   return block.t == "Table" or first and (first.t == "Image" or first.mathtype == "DisplayMath")
 end
 
--- A paragraph that leads into a formula, a table or a picture stays on its page.
+-- A short table stays whole, and a line stays with the formula, table or picture that it leads into.
 local function kept_together(blocks)
   local kept = pandoc.Blocks({})
   for k, block in ipairs(blocks) do
-    if block.t == "Para" and not is_display(block) and blocks[k + 1] and is_display(blocks[k + 1]) then
-      kept:extend({ pandoc.RawBlock("typst", "#block(sticky: true)["), block, pandoc.RawBlock("typst", "]") })
+    local prose, rule = block.t == "Para" and not is_display(block), nil
+    if block.t == "Table" and block.bodies[1] and #block.bodies[1].body <= 10 then
+      rule = "breakable: false"
+    elseif prose and (block.content[1].t == "Emph" or blocks[k + 1] and is_display(blocks[k + 1])) then
+      rule = "sticky: true"
+    end
+    if rule then
+      local opening = pandoc.RawBlock("typst", "#block(width: 100%, " .. rule .. ")[")
+      kept:extend({ opening, block, pandoc.RawBlock("typst", "]") })
     else
       kept:insert(block)
     end

@@ -176,6 +176,7 @@ def _restyled(reference: bytes) -> bytes:
             r'(<w:sz(?:Cs)? w:val=)"40"': r'\1"32"',
             r'w:before="180" w:after="180"': 'w:before="100" w:after="100"',
             r'w:before="36" w:after="36"': 'w:before="60" w:after="60"',
+            r'(<w:name w:val="Figure"\s*/>\s*<w:basedOn[^>]*>)': r'\1<w:pPr><w:jc w:val="center"/></w:pPr>',
             r'(<w:tblInd w:w="0" w:type="dxa"\s*/>)': rf"\1<w:tblBorders>{rules}</w:tblBorders>",
         },
         "word/document.xml": {
