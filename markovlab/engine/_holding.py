@@ -168,7 +168,7 @@ class Race(Holding):
             return super().draw(branch, count, rng)
         won, missing = [np.empty(0)], count
         while missing > 0:
-            runs = min(int(1.1 * missing / share) + 8, 2**20)
+            runs = min(int(1.1 * missing / share) + 8, 2**16)
             rings = np.array([clock._draw(runs, rng) for clock in self._clocks])
             won.append(rings[branch, rings.argmin(axis=0) == branch])
             missing -= len(won[-1])

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _MOST_FORMULA_STATES = 20
 _MOST_NODES = 200_000
+_BATCH = 2**14  # stays simulated at once
 
 
 class Stay(Immutable, Duration):
@@ -328,17 +329,19 @@ class Stay(Immutable, Duration):
         jumps = float((self._weighted * self._timing.jump_rates).sum())
         check_steps(count * jumps)
         sampler = Sampler(self._timing.jump_matrix())
-        states = rng.choice(len(self._entry), count, p=self._entry.astype(float))
-        lengths, active = np.zeros(count), np.arange(count)
+        lengths = np.zeros(count)
         with Progress("simulating", count, count * jumps > 1e6) as progress:
-            while len(active):
-                walks = sampler.walk(states, max(1, min(int(jumps), 2**20 // len(active))), rng)
-                within = np.logical_and.accumulate(self._mask[walks], axis=0)
-                steps, stays = np.nonzero(within[:-1])
-                held = self._timing.hold(walks[steps, stays], walks[steps + 1, stays], rng)
-                lengths[active] += np.bincount(stays, held, len(active))
-                states, active = walks[-1, within[-1]], active[within[-1]]
-                progress.reach(count - len(active))
+            for low in range(0, count, _BATCH):
+                active = np.arange(low, high := min(low + _BATCH, count))
+                states = rng.choice(len(self._entry), len(active), p=self._entry.astype(float))
+                while len(active):
+                    walks = sampler.walk(states, max(1, min(int(jumps), 4 * _BATCH // len(active))), rng)
+                    within = np.logical_and.accumulate(self._mask[walks], axis=0)
+                    steps, stays = np.nonzero(within[:-1])
+                    held = self._timing.hold(walks[steps, stays], walks[steps + 1, stays], rng)
+                    lengths[active] += np.bincount(stays, held, len(active))
+                    states, active = walks[-1, within[-1]], active[within[-1]]
+                    progress.reach(high - len(active))
         return lengths.astype(np.int64) if self._discrete and lengths.max(initial=0) < 2**62 else lengths
 
     def __repr__(self) -> str:
