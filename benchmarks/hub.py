@@ -5,6 +5,9 @@
 Needs Linux, the extra `benchmark`, Chromium, and configurable-http-proxy or npm to install it.
 The shipped configuration is loaded as it is. Only its addresses, its login and its Unix accounts
 are replaced: by free loopback ports, a one-off password and temporary home folders.
+
+A student's memory is the peak resident size of their server and kernel, less the pages of shared
+libraries, which the machine holds once for everyone. The table gives it with those pages too.
 """
 
 import argparse
@@ -30,6 +33,9 @@ from _student import PATIENCE, Failure, Notebook, Student
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
+sys.path.append(str(ROOT / "tools"))
+import _browser  # noqa: E402
+
 LIMIT = 400  # MB for a student's server and kernel together.
 OVERLAY = """
 load_subconfig({shipped!r})
@@ -43,6 +49,7 @@ c.Authenticator.allow_all = True
 c.JupyterHub.spawner_class = "simple"
 c.SimpleLocalProcessSpawner.home_dir_template = {homes!r}
 c.Spawner.args = [*c.Spawner.args, "--allow-root"]
+c.Spawner.environment = dict(c.Spawner.environment, TMPDIR={folder!r})
 """
 
 
@@ -64,6 +71,7 @@ class Hub:
             ports=ports,
             proxy=self._proxy(),
             password=self.password,
+            folder=str(folder),
             homes=str(folder / "homes" / "{username}"),
         )
         (folder / "overlay.py").write_text(overlay, encoding="utf-8")
@@ -119,10 +127,11 @@ class Hub:
         return [self.process, *self.process.children(recursive=True)]
 
 
-def peak(process):
-    """The most resident memory that a process has held, in MB, shared libraries included."""
+def peak(process, *, shared=False):
+    """The most memory that a process has held, in MB: its own, or with the libraries that all share."""
     status = Path(f"/proc/{process.pid}/status").read_text(encoding="utf-8")
-    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) * 1024 / 1e6
+    resident, libraries = (int(re.search(rf"{key}:\s*(\d+)", status)[1]) for key in ("VmHWM", "RssFile"))
+    return (resident if shared else resident - libraries) * 1024 / 1e6
 
 
 def together(work, *columns, at_once=None):
@@ -157,7 +166,7 @@ def move_a_slider(notebook):
 
 def lesson(hub, students, names):
     """Everyone does each step at the same moment. Returns the memory of the hub and its proxy."""
-    base = sum(map(peak, hub.family()))
+    base = sum(peak(process, shared=True) for process in hub.family())
     print(f"{len(students)} students at once, on {os.cpu_count()} cores")
     report("sign in and start a server", together(Student.sign_in, students)[1])
     lessons = [name for name in names if name[0].isdigit()]
@@ -168,7 +177,7 @@ def lesson(hub, students, names):
     report("move a slider, get the picture", together(move_a_slider, notebooks)[1])
     each = [peak(notebook.kernel) + peak(notebook.kernel.parent()) for notebook in notebooks]
     shared = sum(process.memory_full_info().pss for process in hub.family()) / 1e6
-    print(f"  memory for each, MB: {' '.join(f'{size:.0f}' for size in each)}")
+    print(f"  own memory of each, MB: {' '.join(f'{size:.0f}' for size in each)}")
     print(f"  hub and proxy {base:.0f} MB; everything, with shared pages counted once, {shared:.0f} MB")
     print(f"  one more, in Chromium: {in_a_browser(hub)}")
     together(Notebook.close, notebooks)
@@ -176,11 +185,10 @@ def lesson(hub, students, names):
 
 
 def in_a_browser(hub):
-    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    program = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    program = _browser.chromium()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=flags)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        browser = playwright.chromium.launch(executable_path=program, args=_browser._FLAGS)
+        page = browser.new_page(viewport=_browser.SCREEN)
         page.set_default_timeout(PATIENCE * 1000 / 3)
         page.goto(hub.url)
         page.fill("[name=username]", "browser")
@@ -206,18 +214,21 @@ def whole_notebook(student, name):
     sliders = notebook.sliders()
     for slider in sliders:
         notebook.move(slider)
-    sizes = len(sliders), peak(notebook.kernel.parent()), peak(notebook.kernel)
+    server, kernel = notebook.kernel.parent(), notebook.kernel
+    sizes = len(sliders), peak(server), peak(kernel), peak(server, shared=True) + peak(kernel, shared=True)
     notebook.close()
     return sizes
 
 
 def memory(students, names, base):
-    print("\nPeak resident memory in MB, with every cell run and every slider moved")
-    print("| Notebook | Sliders | Server | Kernel | Student |\n|---|--:|--:|--:|--:|")
+    print("\nPeak memory in MB, with every cell run and every slider moved")
+    print("| Notebook | Sliders | Server | Kernel | Student | With shared libraries |")
+    print("|---|--:|--:|--:|--:|--:|")
     owners = [students[i % len(students)] for i in range(len(names))]
     rows, _ = together(whole_notebook, owners, names, at_once=min(len(students), os.cpu_count()))
-    for name, (sliders, server, kernel) in zip(names, rows, strict=True):
-        print(f"| {Path(name).stem} | {sliders} | {server:.0f} | {kernel:.0f} | {server + kernel:.0f} |")
+    for name, (sliders, server, kernel, resident) in zip(names, rows, strict=True):
+        figures = " | ".join(f"{size:.0f}" for size in (sliders, server, kernel, server + kernel, resident))
+        print(f"| {Path(name).stem} | {figures} |")
     server, kernel = (max(row[column] for row in rows) for column in (1, 2))
     print(f"\nMemory to provide: 1 GB for the system + {base:.0f} MB + students x ({server:.0f} MB", end="")
     print(f" + {kernel:.0f} MB for each running notebook)")
@@ -225,7 +236,7 @@ def memory(students, names, base):
     for count in (10, 30, 60, 120):
         one, three = (math.ceil(1 + (base + count * (server + n * kernel)) / 1000) for n in (1, 3))
         print(f"| {count} | {one} GB | {three} GB |")
-    return max(server + kernel for _, server, kernel in rows)
+    return max(server + kernel for _, server, kernel, _ in rows)
 
 
 def last_cell(student, name):
@@ -276,8 +287,8 @@ def main():
         with hub.running():
             _, seconds = together(lambda student: check_edits(student, edited, untouched), students)
             report("edits kept, the rest updated", seconds)
-    print(f"\nNo failure. The most for one student was {most:.0f} MB; the limit is {LIMIT} MB.")
-    return most >= LIMIT
+    print(f"\nEvery step worked. The most for one student was {most:.0f} MB; the limit is {LIMIT} MB.")
+    return "Over the limit." if most >= LIMIT else None
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Run as root: jupyterhub -f jupyterhub_config.py. See docs/deploying.md.
 """
 
+import socket
 import sysconfig
 
 c = get_config()  # noqa: F821
@@ -21,7 +22,8 @@ c.PAMAuthenticator.allowed_groups = {"markovlab"}
 c.Spawner.cmd = [
     "/bin/sh",
     "-c",
-    '"$0/markovlab" lab ~/markovlab-course --copy-only; exec "$0/jupyterhub-singleuser" "$@"',
+    '"$0/markovlab" lab ~/markovlab-course --copy-only; '
+    'JUPYTER_RUNTIME_DIR=$(mktemp -d) exec "$0/jupyterhub-singleuser" "$@"',
     sysconfig.get_path("scripts"),
 ]
 c.Spawner.notebook_dir = "~/markovlab-course"
@@ -31,6 +33,8 @@ c.Spawner.default_url = "/lab/tree/00-start-here.ipynb"
 c.Spawner.http_timeout = 600
 c.Spawner.environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 c.Spawner.args = [
+    # Kernels listen in the private runtime folder made above, not on ports that classmates could take.
+    "--KernelManager.transport=ipc",
     # An idle kernel gives its memory back after an hour, and a server with no kernel an hour later.
     "--MappingKernelManager.cull_idle_timeout=3600",
     "--MappingKernelManager.cull_connected=True",
@@ -41,3 +45,18 @@ c.Spawner.args = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LanguageServerManager.autodetect=False",
 ]
+
+ports = {}
+
+
+def choose_port(spawner):
+    """A port looks free until its server is up, so two students starting together could get the same one."""
+    while True:
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        if port not in ports.values():
+            spawner.port = ports[spawner.user.name] = port
+            return
+
+
+c.Spawner.pre_spawn_hook = choose_port

@@ -1,7 +1,9 @@
 import base64
+import os
 import re
 from urllib.parse import unquote, urlsplit
 
+import _browser
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
@@ -106,3 +108,27 @@ def test_a_foreign_or_edited_file_stops_the_export_before_it_writes(course, tmp_
         export_site(tmp_path)
     assert (tmp_path / "b.html").read_text() == "my page"
     assert not (tmp_path / "a.html").exists()
+
+
+def test_formulas_pictures_and_folded_answers_work_in_a_browser_that_is_offline(site):
+    program = _browser.chromium()
+    if not program and os.environ.get("MARKOVLAB_REQUIRE_BROWSER") != "1":
+        pytest.skip("no Chromium or Chrome is installed")
+    folder, pages = site
+    with _browser.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=program, args=_browser._FLAGS).new_page(
+            offline=True
+        )
+        page.set_default_timeout(_browser.PATIENCE * 1000)
+        failed = []
+        page.on("requestfailed", lambda request: failed.append(request.url))
+        for name in (name for name in pages if name[0].isdigit()):
+            page.goto((folder / name).as_uri())
+            page.evaluate("MathJax.startup.promise.then(() => null)")
+            assert page.locator("mjx-container svg").count() > 0, name
+            assert page.locator("[data-mjx-error], mjx-container [fill=red]").count() == 0, name
+            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), name
+        answer = page.locator("details > :not(summary)").first
+        assert not answer.is_visible()
+        page.locator("summary").first.click()
+        assert answer.is_visible() and failed == []
