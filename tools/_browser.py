@@ -16,7 +16,7 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 SCREEN = {"width": 1366, "height": 768}
-PATIENCE = 300  # seconds; only a hang should ever reach it
+PATIENCE = 240  # seconds; only a hang should ever reach it
 _FLAGS = [
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run", "--disable-gpu", "--no-proxy-server"),

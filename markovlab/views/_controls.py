@@ -242,7 +242,7 @@ def grid(built: list[tuple[Any, Any]]) -> ipywidgets.Box:
             columns if isinstance(shown, SubsetButtons) else columns - 1 if isinstance(shown, _Player) else 1
         )
         column = 0 if column + span > columns else column
-        shown.layout.grid_column = f"span {span}"
+        shown.layout.grid_area = f"auto / span {span}"  # the front end drops a grid_column
         members[column] += [widget] * (widget in captioned)
         column = (column + span) % columns
     for widgets in members:

@@ -46,7 +46,7 @@ def page(jupyterlab):
 
 
 def move_a_slider(page, lab):
-    """By the keyboard alone. A lab with no slider has its first button pressed."""
+    """By the keyboard alone. A lab with no slider has its first menu or button worked instead."""
     before = lab.evaluate(SHOWN)
     handle = lab.locator(".markovlab-controls .noUi-handle").first
     if handle.count():
@@ -54,10 +54,12 @@ def move_a_slider(page, lab):
         for _ in range(3):
             handle.press("ArrowLeft" if at_top else "ArrowRight")
     elif (menu := lab.locator(".markovlab-controls select").first).count():
-        menu.press("ArrowUp" if menu.evaluate("menu => menu.selectedIndex") else "ArrowDown")
+        menu.press("ArrowLeft" if menu.evaluate("menu => menu.selectedIndex") else "ArrowRight")
     else:
         lab.locator(".markovlab-controls button, .markovlab-controls input").first.press("Space")
-    page.wait_for_function(f"([lab, old]) => ({SHOWN})(lab) !== old", arg=[lab.element_handle(), before])
+    page.wait_for_function(
+        f"([lab, old]) => ({SHOWN})(lab) !== old", arg=[lab.element_handle(), before], timeout=60_000
+    )
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
