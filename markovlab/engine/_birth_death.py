@@ -1,7 +1,7 @@
 """Chains whose states stand in a row, with jumps between neighbours only."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from markovlab.engine._continuous import ContinuousChain
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._inputs import SPARSE_FROM
-from markovlab.engine._labels import Labels
+from markovlab.engine._labels import Labels, is_list
 from markovlab.engine._limits import check_exact
 from markovlab.engine._numbers import arithmetic_of, as_array, nonnegative
 
@@ -19,7 +19,7 @@ _PIECE = 1000  # this many mantissas multiply to at least 2**-1000, which a floa
 
 
 def _read_rates(rates: Any, name: str) -> np.ndarray:
-    if isinstance(rates, str | Mapping | set) or not isinstance(rates, Iterable):
+    if not is_list(rates):
         raise MarkovError(f"{name} is {rates!r:.40}. Give a list with one rate for each pair of neighbours.")
     if not isinstance(rates, np.ndarray):
         rates = list(rates)

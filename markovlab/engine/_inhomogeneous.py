@@ -15,15 +15,14 @@ from markovlab.engine._limits import Progress
 from markovlab.engine._model import Model
 from markovlab.engine._numbers import Arithmetic, duration, whole
 from markovlab.engine._paths import Paths
-from markovlab.engine._poisson import Ceiling
 from markovlab.engine._structure import dense, is_sparse, row_sums
 from markovlab.engine._transient import exact_step
+from markovlab.engine._varying import Ceiling, evaluate, pieces, solve
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_STEPS = 1_000_000
-_MOST_RESTARTS = 10_000
 
 
 class _Changing(Model):
@@ -160,39 +159,6 @@ class InhomogeneousChain(_Changing):
         return InhomogeneousChain([chain.exact() for chain in self._chains], self.states)
 
 
-def _solve(slope: Callable[..., np.ndarray], y: np.ndarray, moments: np.ndarray, large: bool) -> np.ndarray:
-    """The solution of dy/dt = slope(t, y) at rising moments, in steps too short to miss a brief change.
-
-    Where a rate jumps, the solver's steps shrink below the spacing of floats. It is then started again just
-    past that point, counting time from there.
-    """
-    from scipy.integrate import LSODA, RK45
-
-    method = RK45 if large else LSODA  # LSODA copes with stiff rates, but builds a dense Jacobian
-    end, origin, rows = float(moments[-1]), 0.0, [y] * int(moments[0] == 0)
-    with Progress("integrating", end, True) as progress:
-        for _ in range(_MOST_RESTARTS):
-            if origin >= end:
-                return np.array(rows + [y] * (len(moments) - len(rows)))
-
-            def shifted(time: float, y: np.ndarray, origin: float = origin) -> np.ndarray:
-                return slope(min(origin + time, end), y)
-
-            solver = method(shifted, 0, y, end - origin, rtol=1e-11, atol=1e-14, max_step=end / 250)
-            while solver.status == "running" and solver.step() is None and solver.t > solver.t_old:
-                if len(passed := moments[len(rows) : np.searchsorted(moments, origin + solver.t, "right")]):
-                    rows.extend(solver.dense_output()(passed - origin).T)
-                progress.reach(origin + solver.t)
-                if solver.step_size < 1e-14 * solver.t:
-                    break
-            origin, y = (origin + solver.t) * (1 + 1e-13), solver.y
-            if not np.isfinite(y).all():
-                break
-    raise MarkovError(
-        f"the equations could not be integrated past t = {origin:g}. Keep the rates finite there."
-    )
-
-
 class InhomogeneousContinuousChain(_Changing):
     """A continuous chain whose rates are a function of time: dp/dt = p Q(t).
 
@@ -209,13 +175,13 @@ class InhomogeneousContinuousChain(_Changing):
                 "rates_at must be a function of the time t. Constant rates make a ContinuousChain."
             )
         self._function, self._arithmetic = rates_at, "float"
-        self._labels = self._build(ContinuousChain, rates_at(0.0), states, "at t = 0")._labels
+        self._labels = self._build(ContinuousChain, evaluate(rates_at, 0.0), states, "at t = 0")._labels
         self.at(0)
 
     def at(self, time: Any, /) -> ContinuousChain:
         """The chain with the rates of one moment."""
         t = duration(time, "the time")
-        chain = self._build(ContinuousChain, self._function(t), self.states, f"at t = {t:g}")
+        chain = self._build(ContinuousChain, evaluate(self._function, t), self.states, f"at t = {t:g}")
         if chain.arithmetic == "symbolic":
             symbols = set().union(*(rate.free_symbols for rate in chain._weights.flat))
             if symbols:
@@ -226,7 +192,7 @@ class InhomogeneousContinuousChain(_Changing):
 
     def _rates(self, time: float) -> Any:
         """The off-diagonal rates as floats. Called thousands of times, so plain input takes a short cut."""
-        given, size = self._function(time), self._labels.size
+        given, size = evaluate(self._function, time), self._labels.size
         with suppress(ValueError):
             rates = np.array(given) if isinstance(given, list | np.ndarray) else np.empty(0)
             plain = rates.shape == (size, size) and rates.dtype.kind in "if" and not rates.trace()
@@ -244,7 +210,10 @@ class InhomogeneousContinuousChain(_Changing):
 
         initial = np.concatenate([start, np.zeros(size * with_sum)])
         large = size > 500 and is_sparse(self._rates(0))
-        return np.maximum(_solve(slope, initial, moments, large)[places], 0)
+        # Unequal weights, so that a change in any rate shows in one number.
+        left, right = 1 + np.random.default_rng(0).random((2, size))
+        steps = max(97, pieces(lambda time: left @ self._rates(time) @ right, 0, moments[-1]))
+        return np.maximum(solve(slope, initial, moments, steps, large)[places], 0)
 
     def _evolve(self, times: list[Any], start: np.ndarray) -> np.ndarray:
         rows = self._integrate(times, start, with_sum=False)

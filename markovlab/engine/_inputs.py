@@ -3,13 +3,14 @@
 import math
 import sys
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from markovlab.engine._errors import MarkovError, listed, quoted
-from markovlab.engine._labels import TOLERANCE, Labels
+from markovlab.engine._labels import TOLERANCE, Labels, is_list
 from markovlab.engine._limits import check_exact
 from markovlab.engine._numbers import (
     Arithmetic,
@@ -49,7 +50,8 @@ def _from_frame(frame: pd.DataFrame, states: Any) -> tuple[np.ndarray, Any]:
         raise MarkovError(f"the rows and columns differ in {listed(odd)}. Label both with the same states.")
     down = Labels(rows, len(rows))
     order = rows if states is None else list(Labels(states, len(rows)).states)
-    if rows == numbered and set(order) != set(rows):
+    unlabelled = isinstance(frame.index, pd.RangeIndex) and isinstance(frame.columns, pd.RangeIndex)
+    if rows == numbered and (unlabelled or set(order) != set(rows)):
         order, states = rows, order
     else:
         states = order
@@ -58,9 +60,6 @@ def _from_frame(frame: pd.DataFrame, states: Any) -> tuple[np.ndarray, Any]:
 
 
 def _from_rows(matrix: Any, states: Any) -> np.ndarray:
-    def is_list(value: Any) -> bool:
-        return isinstance(value, Iterable) and not isinstance(value, str | Mapping | set)
-
     rows: list[Any] = list(matrix) if is_list(matrix) else [None]
     if not all(map(is_list, rows)):
         raise MarkovError(
@@ -75,7 +74,8 @@ def _from_rows(matrix: Any, states: Any) -> np.ndarray:
             f"{len(rows[odd])} entries, but there are {len(rows)} rows. Give each row one entry a state."
         )
     if all(type(value) in (float, int, np.float64) for row in rows for value in row):
-        return np.array(rows, dtype=float)
+        with suppress(OverflowError):
+            return np.array(rows, dtype=float)
     table: np.ndarray = np.empty((len(rows), len(rows[0])), dtype="object")
     for i, j in np.ndindex(table.shape):
         table[i, j] = rows[i][j]
@@ -111,6 +111,8 @@ def read_square(matrix: Any, states: Any) -> Square:
         values = sparse.csr_array(matrix, dtype=float, copy=True)
         values.sum_duplicates()
     elif matrix.dtype.kind in "biuf":
+        if matrix.dtype == np.float32:  # read as it prints, or 0.7 would be 0.699999988
+            matrix = matrix.astype(str)
         values = np.array(matrix, dtype=float, order="C")
     else:
         typed = matrix.astype(object)
@@ -216,12 +218,13 @@ def matrix_of_edges(given: Any, states: Any, fill: bool) -> tuple[Any, tuple[Any
         check_exact(labels.size)
     rows: list[dict[int, Any]] = [{} for _ in range(labels.size)]
     for (source, target), value in given.items():
-        number = scalar(value, f"the edge from {quoted(source)} to {quoted(target)}")
-        rows[labels.position(source, "edges")][labels.position(target, "edges")] = number
+        scalar(value, f"the edge from {quoted(source)} to {quoted(target)}")
+        rows[labels.position(source, "edges")][labels.position(target, "edges")] = value
     for i, row in enumerate(rows):
         if fill and i not in row:
             exact = arithmetic != "float"
-            total = as_array([0, *row.values()], arithmetic).sum() if exact else math.fsum(row.values())
+            values = as_array([0, *row.values()], arithmetic)
+            total = values.sum() if exact else math.fsum(values)
             if is_negative(1 - total) and (exact or total > 1 + TOLERANCE):
                 raise MarkovError(
                     f"the edges out of {quoted(labels.states[i])} sum to {shown(total)}, which is "
@@ -232,7 +235,7 @@ def matrix_of_edges(given: Any, states: Any, fill: bool) -> tuple[Any, tuple[Any
     if arithmetic == "float" and labels.size > SPARSE_FROM:
         from scipy import sparse
 
-        values = [float(value) for row in rows for value in row.values()]
+        values = as_array([value for row in rows for value in row.values()], "float")
         layout = [j for row in rows for j in row], np.cumsum([0, *map(len, rows)])
         return sparse.csr_array((values, *layout), shape=(labels.size,) * 2), labels.states
     return [[row.get(j, 0) for j in range(labels.size)] for row in rows], labels.states

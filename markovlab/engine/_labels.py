@@ -14,6 +14,11 @@ from markovlab.engine._numbers import Arithmetic, as_array, is_symbolic, nonnega
 TOLERANCE = 1e-9  # how far floats may be from summing to 1
 
 
+def is_list(value: Any) -> bool:
+    """Whether these are several things in an order."""
+    return np.iterable(value) and not isinstance(value, str | Mapping | set | frozenset)
+
+
 def index_of(labels: Iterable[Hashable]) -> pd.Index:
     """A flat index that keeps every label as it is, tuples included."""
     labels = list(labels)
@@ -28,7 +33,7 @@ class Labels:
         self.size = size
         if states is None:
             states = [f"S{number}" for number in range(1, size + 1)]
-        if isinstance(states, str | set | frozenset) or not isinstance(states, Iterable):
+        if isinstance(states, str | set | frozenset) or not np.iterable(states):
             raise MarkovError(f'states is {states!r:.40}. Give a list in row order, such as ["up", "down"].')
         if isinstance(states, np.ndarray | pd.Index):
             states = states.tolist()
@@ -83,7 +88,7 @@ class Labels:
 
     def mask(self, states: Any, what: str) -> np.ndarray:
         """One state or a collection of them, as a true-or-false vector."""
-        if states in self or isinstance(states, str) or not isinstance(states, Iterable):
+        if states in self or isinstance(states, str) or not np.iterable(states):
             states = [states]
         chosen = np.zeros(self.size, dtype=bool)
         chosen[[self.position(state, what) for state in states]] = True
@@ -94,7 +99,7 @@ class Labels:
     def start(self, start: Any, arithmetic: Arithmetic) -> np.ndarray:
         """A state, a mapping or Series of probabilities, or a list in state order, as a vector."""
         vector = np.repeat(as_array([0], arithmetic), self.size)
-        if start in self or isinstance(start, str) or not isinstance(start, Iterable):
+        if start in self or isinstance(start, str) or not np.iterable(start):
             vector[self.position(start, "start")] += 1
             return vector
         if isinstance(start, Mapping | pd.Series):

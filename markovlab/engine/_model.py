@@ -3,17 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from importlib import import_module
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from markovlab.engine._errors import MarkovError, listed
-from markovlab.engine._labels import Labels, index_of
+from markovlab.engine._labels import Labels, index_of, is_list
 from markovlab.engine._limits import check_cells
 from markovlab.engine._numbers import Arithmetic, duration, tidy, whole
 from markovlab.engine._paths import Path, Paths
 from markovlab.engine._simulation import check_steps, generator
+
+_MOST_TIMES = 2_000_000
 
 
 def _are_plain_times(times: np.ndarray) -> bool:
@@ -80,9 +83,11 @@ class Model(Immutable, ABC):
     def evolution(self, times: Iterable[Any], start: Any) -> pd.DataFrame:
         """The distribution at each of the given steps or times, one row each."""
         name = "step" if self.kind == "discrete" else "time"
-        if isinstance(times, str) or not isinstance(times, Iterable):
+        if not is_list(times):
             raise MarkovError(f"times is {times!r}. Give a list of {name}s, such as range(11).")
-        times = times if isinstance(times, np.ndarray | range) else list(times)
+        times = times if isinstance(times, np.ndarray) else list(islice(times, _MOST_TIMES + 1))
+        if len(times) > _MOST_TIMES:
+            raise MarkovError(f"an evolution is limited to {_MOST_TIMES:,} {name}s. Ask for fewer.")
         check_cells(len(times), self._labels.size, "the evolution", f"Ask for fewer {name}s.")
         if name == "time" and isinstance(times, np.ndarray) and _are_plain_times(times):
             moments, index = times.tolist(), pd.Index(times, name=name, copy=True)

@@ -190,7 +190,10 @@ def tidy(value: Any, factor: bool = True) -> Any:
         base = next((base for base in letters if power.exp / base.exp in range(-6, 7)), power)
         hidden[power] = letters.setdefault(base, sympy.Dummy()) ** (power.exp / base.exp)
     plain = value.xreplace(hidden)
-    plain = plain.together().factor() if factor else plain.cancel()
+    if not factor:
+        plain = plain.cancel()
+    elif len(plain.args) < 100 or not plain.is_polynomial():  # a longer polynomial takes minutes to factor
+        plain = plain.together().factor()
     return plain.xreplace({letter: base for base, letter in letters.items()})
 
 

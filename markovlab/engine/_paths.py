@@ -80,14 +80,20 @@ class Path(_Record):
 class Paths(_Record):
     """Many histories, one row each. A row with fewer jumps is padded with its last state, at time ``inf``."""
 
-    def __getitem__(self, number: int) -> Path:
+    def __getitem__(self, number: Any) -> "Path | Paths":
+        if self._codes[number].ndim > 1:
+            times = None if self._times is None else self._times[number]
+            return Paths(self._labels, self._codes[number], times, self._horizon)
+        return self._one(number)
+
+    def _one(self, number: int) -> Path:
         if self._times is None:
             return Path(self._labels, self._codes[number], None, self._horizon)
         real = np.isfinite(self._times[number])
         return Path(self._labels, self._codes[number][real], self._times[number][real], self._horizon)
 
     def __iter__(self) -> Iterator[Path]:
-        return (self[number] for number in range(len(self)))
+        return map(self._one, range(len(self)))
 
     def distribution(self, at: Any) -> pd.Series:
         """The share of the paths that are in each state at a step or time."""

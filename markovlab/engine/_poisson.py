@@ -1,7 +1,6 @@
 """Poisson flows of events, at a constant rate or at one that changes with time."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -12,47 +11,7 @@ from markovlab.engine._errors import MarkovError
 from markovlab.engine._model import Immutable
 from markovlab.engine._numbers import arithmetic_of, as_array, duration, is_symbolic, nonnegative, whole
 from markovlab.engine._simulation import check_steps, generator
-
-_CELLS = 1024
-MOST_CANDIDATES = 10_000_000  # each costs a call of the user's function
-
-
-def _integral(rate: Callable[[float], float], begin: float, end: float) -> float:
-    """Quadrature can step over a jump or a short burst, so two unlike subdivisions must agree."""
-    from scipy.integrate import quad
-
-    results: list[float] = []
-    for panels in (47, 64, 509, 4001):
-        points = np.linspace(begin, end, panels + 1)[1:-1]
-        value = quad(
-            rate, begin, end, points=points, limit=panels + 20_000, epsabs=0, epsrel=1e-12, full_output=1
-        )[0]
-        if any(math.isclose(value, other, rel_tol=1e-9) for other in results):
-            return value
-        results.append(value)
-    raise MarkovError(
-        f"the rate could not be integrated from {begin:g} to {end:g}. Check that it stays finite, "
-        "or split the interval and add up the means."
-    )
-
-
-class Ceiling:
-    """A step function above a changing rate. Events drawn at it, then thinned, follow the rate exactly."""
-
-    def __init__(self, rate: Callable[[float], float], horizon: float) -> None:
-        self._width = horizon / _CELLS
-        seen = np.pad([rate(time) for time in (np.arange(_CELLS) + 0.5) * self._width], 1, mode="edge")
-        self._heights = 1.2 * np.maximum.reduce([seen[:-2], seen[1:-1], seen[2:]]) + 0.01 * seen.mean()
-
-    def candidates(self, paths: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Times in rising order, for that many flows together, and the ceiling at each."""
-        check_steps(self._heights.sum() * self._width * paths, MOST_CANDIDATES)
-        cells = np.repeat(np.arange(_CELLS), rng.poisson(self._heights * self._width * paths))
-        return np.sort((cells + rng.random(len(cells))) * self._width), self._heights[cells]
-
-    def lift(self, time: float, rate: float) -> None:
-        """Make room for a peak that the first look missed; the simulation must then start again."""
-        self._heights[min(int(time / self._width), _CELLS - 1)] = 2 * rate
+from markovlab.engine._varying import Ceiling, evaluate, integral
 
 
 class PoissonFlow(Immutable):
@@ -67,6 +26,11 @@ class PoissonFlow(Immutable):
         self._varies = callable(rate) and not is_symbolic(rate)
         self._given = rate
         self._rate = rate if self._varies else nonnegative(rate, "the rate")
+        if is_symbolic(rate) and "t" in map(str, rate.free_symbols):
+            raise MarkovError(
+                f"the rate {rate} would count as constant. For one that changes with time, "
+                "give a function, such as lambda t: 2 * t."
+            )
 
     @property
     def rate(self) -> Any:
@@ -74,23 +38,23 @@ class PoissonFlow(Immutable):
         return self._rate
 
     def _rate_at(self, time: float) -> float:
-        value = self._rate(time)
-        if isinstance(value, float) and 0 <= value < math.inf:
-            return value
+        value = evaluate(self._rate, time)
+        if isinstance(value, float | int) and 0 <= value < math.inf:
+            return float(value)
         return duration(value, f"the rate at t = {time:g}")
 
     def mean(self, length: Any, begin: Any = 0) -> Any:
         """The mean number of events in a window: rate·length, or the integral of the rate over it."""
         if self._varies:
             first, span = duration(begin, "begin"), duration(length, "the length")
-            return _integral(self._rate_at, first, first + span) if span else 0.0
+            return integral(self._rate_at, first, first + span) if span else 0.0
         nonnegative(begin, "begin")
         nonnegative(length, "the length")
         arithmetic = "exact" if isinstance(self._rate, Fraction) else "float"
         if arithmetic_of([self._rate, length]) == "symbolic":
             arithmetic = "symbolic"
         rate, span = as_array([self._rate, length], arithmetic).tolist()  # type: ignore[arg-type]
-        return rate * span
+        return nonnegative(rate * span, "the mean number of events")
 
     def probability(self, m: Any, length: Any, begin: Any = 0) -> Any:
         """The probability of exactly m events in a window: aᵐ e⁻ᵃ / m!, where a is the mean."""

@@ -16,7 +16,7 @@ from markovlab.engine._limits import DENSE_STATES, EXACT_STEPS, Progress
 from markovlab.engine._numbers import is_symbolic
 from markovlab.engine._structure import dense, is_sparse, row_sums, with_diagonal
 
-_TERMS = 22  # of exp(x) for x ≤ 1: the rest is below 1e-21
+_TERMS, _MOST_TERMS = 22, 170  # of exp(x) for x ≤ 1: the rest is below 1e-21, and below 1e-306
 _LONG_WORK, _MOST_WORK = 5e9, 2e11  # steps times entries; about a nanosecond each
 
 Window = tuple[int, np.ndarray]  # a first step, and the weights of that step and those after it
@@ -105,15 +105,25 @@ def exact_step(vector: np.ndarray, matrix: Any) -> np.ndarray:
     """One step in any arithmetic; formulas are multiplied out, or they would nest ever deeper."""
     vector = vector @ matrix
     if vector.dtype == object:
-        vector[:] = [value.expand() if is_symbolic(value) else value for value in vector]
+        return np.frompyfunc(lambda value: value.expand() if is_symbolic(value) else value, 1, 1)(vector)
     return vector
 
 
-def _exact_steps(matrix: np.ndarray, start: np.ndarray, last: int) -> np.ndarray:
-    rows = [start]
-    for _ in range(last):
-        rows.append(exact_step(rows[-1], matrix))
-    return np.array(rows)
+def _exact_steps(matrix: np.ndarray, start: np.ndarray, groups: list[range]) -> np.ndarray:
+    """The sum of p(k) over each group of steps. Formulas travel as polynomials, which is far quicker."""
+    table, lower = np.vstack([start, matrix]), lambda value: value
+    formulas = list(filter(is_symbolic, table.flat))
+    if formulas and all(formula.is_rational_function() for formula in formulas):
+        from sympy import construct_domain
+
+        domain, entries = construct_domain(list(table.flat))
+        table, lower = np.fromiter(entries, dtype=object).reshape(table.shape), domain.to_sympy
+    rows, last = [table[0]], max(group[-1] for group in groups)
+    with Progress("stepping", last, last > 20) as progress:
+        for step in range(last):
+            rows.append(exact_step(rows[-1], table[1:]))
+            progress.reach(step)
+    return np.frompyfunc(lower, 1, 1)([np.sum(rows[group.start : group.stop], axis=0) for group in groups])
 
 
 def after_steps(matrix: Any, start: np.ndarray, steps: list[int]) -> np.ndarray:
@@ -122,7 +132,7 @@ def after_steps(matrix: Any, start: np.ndarray, steps: list[int]) -> np.ndarray:
         return _by_squaring(dense(matrix), np.tile(start, (len(steps), 1)), steps)
     _check_steps(matrix, max(steps))
     if matrix.dtype == object:
-        return _exact_steps(matrix, start, max(steps))[steps]
+        return _exact_steps(matrix, start, [range(step, step + 1) for step in steps])
     return _by_stepping(matrix, start, [(step, np.ones(1)) for step in steps])
 
 
@@ -134,7 +144,7 @@ def summed_steps(matrix: Any, start: np.ndarray, count: int) -> np.ndarray:
         return _sum_by_squaring(dense(matrix), start, start * 0, count)
     _check_steps(matrix, count)
     if matrix.dtype == object:
-        return _exact_steps(matrix, start, count - 1).sum(axis=0)
+        return _exact_steps(matrix, start, [range(count)])[0]
     return _by_stepping(matrix, start, [(0, np.ones(count))])[0]
 
 
@@ -149,17 +159,19 @@ def _uniformised(rates: Any, horizon: float) -> tuple[Any, float]:
 def _one_tick(matrix: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """exp(P), which is the transition matrix of a time 1/Λ up to a factor, and the rows p Pᵏ/k!."""
     term = np.eye(len(start))
-    total, rows = term.copy(), np.empty((_TERMS, len(start)))
-    for k in range(_TERMS):
-        rows[k] = start @ term
-        term = term @ matrix / (k + 1)
+    total, rows = term.copy(), [start]
+    for k in range(1, _MOST_TERMS if len(start) <= 300 else _TERMS):
+        term = term @ matrix / k
         total += term
-    return total, rows
+        rows.append(start @ term)
+        if k >= _TERMS and (term <= 1e-17 * total).all():  # a state many jumps away needs more terms
+            break
+    return total, np.array(rows)
 
 
 def _poisson(mean: float) -> Window:
     """The Poisson probabilities that matter, built outward from the likeliest so that none overflows."""
-    mode, reach = int(mean), int(9 * math.sqrt(mean)) + _TERMS
+    mode, reach = int(mean), int(9 * math.sqrt(mean)) + 2 * _TERMS
     first = max(mode - reach, 0)
     below = np.cumprod(np.arange(mode, first, -1) / mean)[::-1]
     weights = np.concatenate([below, [1], np.cumprod(mean / np.arange(mode + 1, mode + reach))])
@@ -206,7 +218,7 @@ def after_times(rates: Any, start: np.ndarray, times: np.ndarray) -> np.ndarray:
     if _should_square(matrix, ticks.max(), _TERMS):
         tick, terms = _one_tick(dense(matrix), start)
         counts = np.floor(ticks)
-        rows = np.vander(ticks - counts, _TERMS, increasing=True) @ terms
+        rows = np.vander(ticks - counts, len(terms), increasing=True) @ terms
         return _by_squaring(tick, rows / rows.sum(axis=1, keepdims=True), counts)
     if _is_too_stiff(rates, ticks.max()):
         return _implicitly(rates, start, 0, times)

@@ -130,6 +130,9 @@ def test_symbols():
     assert chain.stationary().tolist() == [b / (a + b), a / (a + b)]
     assert chain.hitting_times("S2").tolist() == [1 / a, 0]
     assert sympy.expand(chain.distribution(2, "S1")["S1"] - (1 - a) ** 2 - a * b) == 0
+    far = (b + a * (1 - a - b) ** 25) / (a + b)
+    assert (chain.distribution(25, "S1")["S1"] - far).subs({a: F(1, 3), b: F(1, 7)}) == 0
+    assert sympy.expand(chain.occupation(2, "S1")["S1"]) == 2 - a
     assert chain.is_reversible()
     mixed = ml.DiscreteChain.from_edges({("x", "y"): a, ("x", "z"): 0.1})
     assert sympy.simplify(mixed.limit("x")["y"] - a / (a + sympy.Rational(1, 10))) == 0

@@ -78,3 +78,14 @@ def test_a_brief_and_stiff_change_of_rates():
     chain = ml.InhomogeneousContinuousChain(lambda t: storm if 50 < t < 51 else calm)
     expected = linalg.expm(50 * calm) @ linalg.expm(storm) @ linalg.expm(49 * calm)
     assert_allclose(chain.distribution(100, "S1"), expected[0], rtol=1e-7)
+
+
+@pytest.mark.parametrize(("opens", "closes", "days"), [(9, 17, 97), (8, 9, 40)])
+def test_a_daily_schedule_is_not_stepped_over(opens, closes, days):
+    def rate(t):
+        return 0.01 if opens < t % 24 < closes else 0
+
+    mean = 0.01 * (closes - opens) * days
+    unit = ml.InhomogeneousContinuousChain(lambda t: [[0, rate(t)], [0, 0]])
+    assert unit.distribution(24 * days, "S1")["S1"] == pytest.approx(math.exp(-mean), rel=1e-7)
+    assert ml.PoissonFlow(rate).mean(24 * days) == pytest.approx(mean, rel=1e-8)

@@ -19,6 +19,7 @@ car, machine, x = D(CAR), C([[0, 1], [2, 0]]), sympy.Symbol("x")
     [
         CAR,
         np.array(CAR),
+        np.array(CAR, dtype=np.float32),
         np.asfortranarray(CAR),
         sparse.coo_matrix(CAR),
         sympy.Matrix(CAR),
@@ -36,6 +37,12 @@ def test_forms_of_a_matrix(matrix):
 def test_states_reorder_a_labelled_frame_and_name_a_bare_one():
     assert D(car.matrix, states=["S2", "S1"]).matrix.loc["S1", "S2"] == 0.2
     assert D(pd.DataFrame(CAR), states=["a", "b"]).matrix.loc["a", "b"] == 0.2
+    assert D(pd.DataFrame(CAR), states=[1, 0]).matrix.loc[1, 0] == 0.2
+
+
+def test_edges_keep_what_was_typed():
+    chain = D.from_edges({("a", "b"): "123456789/1000000007"}).exact()
+    assert chain.matrix.loc["a"].tolist() == [F(876543218, 1000000007), F(123456789, 1000000007)]
 
 
 def test_rounding_is_accepted_and_rescaling_must_be_asked_for():
@@ -50,6 +57,10 @@ def test_rounding_is_accepted_and_rescaling_must_be_asked_for():
         (lambda: D([[0.5, 0.5], [1]]), 'ragged: row "S2" has 1 entries'),
         (lambda: D([[0.5, 0.5, 0], [1, 0, 0]]), "2 by 3, not square"),
         (lambda: D([]), "empty"),
+        (lambda: D([[10**400, 0], [0, 1]]), "is inf"),
+        (lambda: car.evolution(np.array(1.0), "S1"), "list of steps"),
+        (lambda: car.evolution(range(10**30), "S1"), "fewer"),
+        (lambda: ml.InhomogeneousContinuousChain(lambda t: [[0, 1 / t], [0, 0]]), "not finite at t = 0"),
         (lambda: D([0.5, 0.5]), "list of rows"),
         (lambda: D("1 0; 0 1"), "read_chain"),
         (lambda: D([[1.2, -0.2], [0, 1]]), 'row "S1", column "S2" is -0.2, which is negative'),

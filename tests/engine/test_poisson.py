@@ -24,6 +24,8 @@ def test_counts():
 def test_a_flow_is_a_pure_birth_chain():
     counts = ml.PoissonFlow(3).chain(30).distribution(5, 0)
     np.testing.assert_allclose(counts[:-1], stats.poisson(15).pmf(range(30)), rtol=1e-12)
+    far = ml.PoissonFlow(1).chain(60).distribution(1, 0)
+    np.testing.assert_allclose(far[:-1], stats.poisson(1).pmf(range(60)), rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -53,6 +55,8 @@ def test_simulation():
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
+        (lambda: ml.PoissonFlow(2 * sympy.Symbol("t")), "give a function"),
+        (lambda: ml.PoissonFlow(1e200).probability(1, 1e200), "inf"),
         (lambda: ml.PoissonFlow(-1), "rate is -1"),
         (lambda: ml.PoissonFlow(1).probability(1.5, 1), "events is 1.5"),
         (lambda: ml.PoissonFlow(1).mean(-2), "length is -2"),

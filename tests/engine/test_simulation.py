@@ -55,6 +55,7 @@ def test_one_jump_and_then_it_stays():
     assert list(chain.simulate(1e9, "S1", seed=0).states) == ["S1", "S2"]
     paths = chain.simulate(0.3, "S1", seed=0, paths=50)
     assert {tuple(path.states) for path in paths} == {("S1",), ("S1", "S2")}
+    assert [list(path.times) for path in paths[3:6]] == [list(paths[k].times) for k in (3, 4, 5)]
 
 
 def test_the_seed_decides():
