@@ -4,8 +4,10 @@
 
 Every run is a new process, timed with the processes that it starts; memory is the peak of their sum. The
 command writes PDF: a sheet and a solution for each student, the combined sheets, and the key. The bare run is
-handed the finished Markdown and pictures of the same sheets and solutions, and makes one PDF of them with one
-call of pandoc and one of typst. "Typesetting" is our step from that same Markdown to all 61 PDF files.
+handed the finished Markdown and pictures of the same pages (sheets, solutions, combined sheets), and makes
+one PDF of them with one call of pandoc and one of typst. "Typesetting" is our step from that same Markdown to
+all 61 PDF files.
+
 Targets: 300 students cost at most 11 times 30, in under 1 GB; 30 students' PDFs at most 3 times the bare run.
 """
 
@@ -75,7 +77,7 @@ def save_pages(assignment: Path, folder: Path) -> None:
     sheets = Sheets(manifest, problems)
     pages = [[make(student) for student in manifest.students] for make in (sheets.sheet, sheets.solution)]
     (folder / "pages.pickle").write_bytes(pickle.dumps(pages))
-    documents = pages[0] + pages[1]
+    documents = pages[0] + pages[1] + pages[0]
     markdown = "\n```{=typst}\n#pagebreak()\n```\n\n".join(document.markdown for document in documents)
     (folder / "pages.md").write_text(markdown, encoding="utf-8")
     for document in documents:

@@ -117,7 +117,7 @@ def _manifest(
     check_language(lang := settings.get("lang", "en"))
     if (folder / MANIFEST).exists():
         manifest = read_manifest(folder)
-        if (names := [task.name for task in manifest.tasks]) != list(chosen):
+        if set(names := [task.name for task in manifest.tasks]) != set(chosen):
             raise _different(folder, f"its exercises are {','.join(names)}")
         for name, value in settings.items():
             if getattr(manifest, name) != value:

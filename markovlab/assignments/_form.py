@@ -16,6 +16,7 @@ from markovlab.assignments._assign import assign
 from markovlab.assignments._exercise import LEVELS, THEMES, bank_names, load
 from markovlab.assignments._folder import MANIFEST
 from markovlab.assignments._grade import grade
+from markovlab.assignments._manifest import read_manifest
 from markovlab.assignments._outcome import Outcome, counted, watched
 from markovlab.engine._errors import MarkovError
 from markovlab.files._read import Upload
@@ -84,7 +85,7 @@ class Form:
         self.lang = widgets.Dropdown(options=[("English", "en"), ("Русский", "ru")], layout=short)
         self.title = widgets.Text(placeholder="optional", layout=short)
         self.seed = widgets.Text(placeholder="optional: any word", layout=short)
-        self.saved = _upload("Upload a saved assignment", ".zip,.json")
+        self.saved = _upload("Upload a saved ZIP", ".zip,.json")
         self.answers = _upload("Upload answers", ".ipynb,.csv,.tsv,.txt,.xlsx,.ods,.zip", multiple=True)
         self.make, self.mark = _button("Make the assignment"), _button("Mark")
         self.forget = _button("Forget the uploaded answers", "")
@@ -99,7 +100,9 @@ class Form:
         self.answers.observe(guarded(self._collect, self.marked), "value")
         self.page = widgets.VBox(
             [
-                _row("Assignment", self.name, self.saved),
+                _row(
+                    "Assignment", self.name, self.saved, widgets.Label("over 10 MB: only its manifest.json")
+                ),
                 self._restored,
                 widgets.HTML("<b>1. Hand out</b>"),
                 _row(
@@ -188,6 +191,10 @@ class Form:
                 name = f"{base}-{(number := number + 1)}"
             _unpack(upload, self._home / name)
             self.name.value = name
+            manifest = read_manifest(self._home / name)
+            self.lang.value, self.title.value, self.seed.value = manifest.lang, manifest.title, manifest.seed
+            names = {task.name for task in manifest.tasks}
+            self.exercises.value = [place for _, place in self.exercises.options if Path(place).name in names]
             self._restored.value = f"The saved assignment is now in the folder <b>{html.escape(name)}</b>."
 
     def _link(self, text: str, suffix: str, patterns: Iterable[str]) -> str:

@@ -17,7 +17,7 @@ from markovlab.files._write import csv_bytes, xlsx_bytes
 
 _PRINTED = ("pdf", "docx", "html")
 FORMATS = (*_PRINTED, "ipynb", "moodle")
-_MOST_PRINTED = 1500  # exercises in one combined PDF, since typst holds all its pages in memory
+_MOST_PRINTED = 1000  # sheets in one combined PDF, which is put together in memory
 
 
 def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> None:
@@ -69,7 +69,7 @@ def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> 
 
 
 def _print_runs(manifest: Manifest) -> Iterator[tuple[str, Sequence[Student]]]:
-    size = _MOST_PRINTED // len(manifest.tasks)
+    size = _MOST_PRINTED
     for number, first in enumerate(range(0, len(manifest.students), size), 1):
         yield f"students/all-sheets{f'.{number}' * (number > 1)}.pdf", manifest.students[first : first + size]
 

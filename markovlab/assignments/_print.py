@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 from markovlab.engine._errors import MarkovError
 
 _HERE = Path(__file__).parent
-_NEEDS = {"pdf": ("pypandoc", "typst"), "docx": ("pypandoc",), "html": ("pypandoc",)}
+_NEEDS = {"pdf": ("pypandoc", "typst", "pypdf"), "docx": ("pypandoc",), "html": ("pypandoc",)}
 _BATCH = 15  # documents for one pandoc process
 _TIME = 946_684_800  # every file is dated 1 January 2000, so that the same sheet has the same bytes
 
@@ -62,16 +62,16 @@ class Printer:
         self.complaints: set[str] = set()
         self._scratch, self._lang = scratch, lang
         self._stems: dict[Document, str] = {}
-        self._typeset: set[Document] = set()
+        self._pdfs: dict[Document, Path] = {}
 
     def each(self, documents: Sequence[Document], kind: str) -> Iterator[bytes]:
         """The file of each document in turn."""
         for document in self._converted(documents, "typst" if kind == "pdf" else kind):
-            if kind == "pdf":
-                yield self._pdf([document], document.title)
-                continue
             path = self._scratch / f"{self._stems[document]}.{kind}"
-            if kind == "docx":
+            if kind == "pdf":
+                path.write_bytes(self._pdf(document))
+                self._pdfs[document] = path
+            if kind != "html":
                 yield path.read_bytes()
             else:
                 page = Template((_HERE / "_print.html").read_text(encoding="utf-8"))
@@ -79,9 +79,21 @@ class Printer:
                 yield page.substitute(lang=self._lang, title=html.escape(document.title), body=body).encode()
 
     def joined(self, documents: Sequence[Document], title: str) -> bytes:
-        """One PDF, in which each document starts a new page."""
-        list(self._converted([document for document in documents if document not in self._typeset], "typst"))
-        return self._pdf(documents, title)
+        """One PDF of them all. Typeset as one, a large class's pages would take a gigabyte."""
+        from pypdf import PdfReader, PdfWriter
+
+        for _ in self.each([document for document in documents if document not in self._pdfs], "pdf"):
+            pass
+        writer, result = PdfWriter(), io.BytesIO()
+        for document in documents:
+            first, reader = len(writer.pages), PdfReader(self._pdfs[document])
+            for page in reader.pages:
+                writer.add_page(page)
+            writer.add_outline_item(document.title, first)
+            writer.reset_translation(reader)  # or the writer keeps every reader alive
+        writer.add_metadata({"/Title": title})
+        writer.write(result)
+        return result.getvalue()
 
     def _converted(self, documents: Sequence[Document], to: str) -> Iterator[Document]:
         """Each document once pandoc is done with it. Pandoc runs ahead while the caller works."""
@@ -97,7 +109,6 @@ class Printer:
         pool = ThreadPoolExecutor(2)
         try:
             for batch in pool.map(lambda batch: self._convert(batch, to), batches):
-                self._typeset.update(batch if to == "typst" else ())
                 yield from batch
         finally:
             pool.shutdown(cancel_futures=True)
@@ -139,13 +150,14 @@ class Printer:
         (self._scratch / "main.typ").touch()
         return typst.Compiler(str(self._scratch / "main.typ"), root=str(self._scratch))
 
-    def _pdf(self, documents: Sequence[Document], title: str) -> bytes:
+    def _pdf(self, document: Document) -> bytes:
         import typst
 
-        compiler = self._compiler
-        lines = ['#import "style.typ": sheet', f"#set document(title: {_string(title)}, date: none)"]
-        lines += [
-            f'#sheet({_string(d.title)}, "{self._lang}", include "{self._stems[d]}.typst")' for d in documents
+        compiler, title = self._compiler, document.title
+        lines = [
+            '#import "style.typ": sheet',
+            f"#set document(title: {_string(title)}, date: none)",
+            f'#sheet({_string(title)}, "{self._lang}", include "{self._stems[document]}.typst")',
         ]
         (self._scratch / "main.typ").write_text("\n".join(lines), encoding="utf-8")
         try:

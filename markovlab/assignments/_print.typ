@@ -1,4 +1,4 @@
-// The look of a printed sheet. `sheet` starts a page and numbers its own pages, so sheets can be joined.
+// The look of a printed sheet.
 
 #let fitted(body) = layout(room => {
   let width = measure(body).width
@@ -12,7 +12,6 @@
   margin: (x: 2cm, top: 1.8cm, bottom: 2cm),
   footer: context text(8pt, luma(90), lang: lang)[#title #h(1fr) #counter(page).display()],
   {
-    counter(page).update(1)
     set text(font: "Libertinus Serif", size: 11pt, lang: lang)
     set smartquote(enabled: false)
     set table(inset: 6pt, stroke: 0.4pt + luma(130))

@@ -76,8 +76,19 @@ def person_in(record: Record) -> Person:
         parts = [name]
     else:  # beside a surname, "name" is the first name
         parts = [surname, given or name, patronymic]
-    group, book, email = (_line(record[key]) for key in ("group", "record book", "email"))
+    group, book, email = _line(record["group"]), _whole(record["record book"]), _line(record["email"])
     return Person(" ".join(filter(None, parts)), group, book, email, place=record.place)
+
+
+def _whole(cell: Cell) -> str:
+    """A record book's or a variant's number, without the ".0" that an export may have added."""
+    text = re.sub(r"\d", lambda digit: str(int(digit[0])), _line(cell))
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+?\d+", text):
+        raise MarkovError(
+            f"{cell.place}: a spreadsheet has shortened the number to {text}, and its last digits may be lost. "
+            "Format the column as Text, and enter the numbers again."
+        )
+    return re.sub(r"^(\d+)[.,]0$", r"\1", text)
 
 
 def _line(cell: Cell) -> str:
@@ -142,7 +153,7 @@ def _people(table: Records, exercises: Sequence[str], warnings: list[str]) -> li
                 skipped.append(" ".join(filled))
             continue
         group = person.group or headings.get(record.sheet) or record.sheet.title * several
-        wishes = {name: record[name].text for name in ("variant", *exercises) if record[name]}
+        wishes = {name: _whole(record[name]) for name in ("variant", *exercises) if record[name]}
         wishes[""] = wishes.pop("variant", "")
         people.append(replace(person, group=group, wishes=wishes))
         pages[plain(person.name)].add(record.sheet.title)

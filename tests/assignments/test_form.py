@@ -31,6 +31,7 @@ def test_from_roster_to_marks_in_two_sittings(tmp_path):
 
     form = Form(tmp_path / "friday")
     upload(form.saved, "assignment-1.zip", files["assignment-1.zip"])
+    assert form.exercises.value == ("airport-arrivals",)
     upload(form.answers, "a.csv", "name,p\nОрлова <b>Анна,1.503e-13\n<i>,1\n".encode())
     form.mark.click()
     marks = zipfile.ZipFile(io.BytesIO(downloads(form.marked)["assignment-1-marks.zip"]))

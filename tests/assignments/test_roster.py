@@ -37,6 +37,11 @@ def test_names_that_begin_like_a_footer_are_students():
     assert [person.name for person in read("\n".join(["name", *names]))] == names
 
 
+def test_numbers_keep_their_digits():
+    ann, bob = read("name,record book,variant\nAnn,190407.0,3.0\nBob,000７,007\n")
+    assert (ann.book, ann.wishes[""], bob.book, bob.wishes[""]) == ("190407", "3", "0007", "007")
+
+
 def test_a_sheet_for_each_group():
     book = xlsx_bytes({"A": [["name"], ["Ann"]], "B": [["name"], ["Bob"]]})
     assert read_roster(Upload("r.xlsx", book), [], []) == [Person("Ann", "A"), Person("Bob", "B")]
@@ -51,10 +56,11 @@ def test_a_sheet_for_each_group():
         ("name,group\n", "names no students"),
         ("who,where\nAnn,A\n", "no column headed"),
         ("name,record book\nAnn,1\n,2\n", "line 3 has no name"),
+        ("name;record book\nAnn;1,90407E+11\n", "last digits may be lost"),
         ("name\n" + "a" * 201, "too long"),
         ("name\n" + "".join(f"s{n}\n" for n in range(5001)), "limit is 5,000"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_bad_rosters(text, message):
     with pytest.raises(ml.MarkovError, match=message):
