@@ -89,7 +89,7 @@ class Printer:
             first, reader = len(writer.pages), PdfReader(self._pdfs[document])
             for page in reader.pages:
                 writer.add_page(page)
-            writer.add_outline_item(document.title, first)
+            writer.add_outline_item(title=document.title, page_number=first)
             writer.reset_translation(reader)  # or the writer keeps every reader alive
         writer.add_metadata({"/Title": title})
         writer.write(result)

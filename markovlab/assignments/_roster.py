@@ -85,7 +85,7 @@ def _whole(cell: Cell) -> str:
     text = re.sub(r"\d", lambda digit: str(int(digit[0])), _line(cell))
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+?\d+", text):
         raise MarkovError(
-            f"{cell.place}: a spreadsheet has shortened the number to {text}, and its last digits may be lost. "
+            f"{cell.place}: a spreadsheet has shortened the number to {text}; its last digits may be lost. "
             "Format the column as Text, and enter the numbers again."
         )
     return re.sub(r"^(\d+)[.,]0$", r"\1", text)
