@@ -6,7 +6,7 @@ The states are spread further apart until every label has a free place.
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import cycle
+from itertools import combinations, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -201,7 +201,7 @@ def _label(
         )
         to_arcs = _clearance(places, box, points[owners != index])
         to_states = _outside(places[:, None] - centres, half + box, corner_radius(half)).min(axis=1)
-        to_own = _clearance(places, box, route.points)
+        to_own = _outside(places[:, None] - route.points[::2], box).min(axis=1)
         # A label beside its arrow must be clearly nearer to that one than to any other.
         room = np.minimum(to_arcs - np.where(on_arc, 0, 3 if route.bend is None else 10), to_states + 1)
         options[edge] = places, on_arc, box, np.where(on_arc | (to_own > 1), room, -9)
@@ -227,9 +227,7 @@ def _cross(routes: dict[Edge, Route]) -> int:
     """How many pairs of arrows meet on their way."""
     middles = [route.points[3:-3] for route in routes.values()]
     return sum(
-        bool(abs(one[:, None] - other).min(initial=99) < _STEP)
-        for index, one in enumerate(middles)
-        for other in middles[:index]
+        bool(abs(one[:, None] - other).min(initial=99) < _STEP) for one, other in combinations(middles, 2)
     )
 
 

@@ -54,7 +54,12 @@ def move_a_slider(page, lab):
         for _ in range(3):
             handle.press("ArrowLeft" if at_top else "ArrowRight")
     elif (menu := lab.locator(".markovlab-controls select").first).count():
-        menu.press("ArrowLeft" if menu.evaluate("menu => menu.selectedIndex") else "ArrowRight")
+        arrow = "ArrowUp" if menu.evaluate("menu => menu.selectedIndex") else "ArrowDown"
+        menu.press("Space")  # JupyterLab takes the arrow keys from a closed menu
+        page.wait_for_function("menu => menu.matches(':open')", arg=menu.element_handle())
+        page.wait_for_timeout(1000)
+        page.keyboard.press(arrow)
+        page.keyboard.press("Enter")
     else:
         lab.locator(".markovlab-controls button, .markovlab-controls input").first.press("Space")
     page.wait_for_function(
