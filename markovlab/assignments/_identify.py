@@ -1,5 +1,6 @@
 """Finding the student, the exercise and the question that a submission means, however it spells them."""
 
+import difflib
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -66,6 +67,11 @@ class Register:
         candidates = self._by_word.get(max(words, key=len), [])
         found = [student for student in candidates if _shortens(words, _words(student.person.name))]
         return [student for student in found if sorted(_words(student.person.name)) == sorted(words)] or found
+
+    def nearest(self, name: str) -> Student | None:
+        """Whose name this may be a misspelling of."""
+        near = difflib.get_close_matches(plain(name), self._by_label, 1, cutoff=0.8)
+        return self._by_label[near[0]] if near else None
 
     def named_by(self, file: str) -> Student | None:
         """The student whose own file name stands in this one, as in "Smith_Ann (1).ipynb"."""

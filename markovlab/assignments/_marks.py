@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import pairwise
 
-from markovlab.assignments._answers import Mark, mark
+from markovlab.assignments._answers import Mark, margin, mark
 from markovlab.assignments._manifest import Manifest, Question, Student, Task
 from markovlab.assignments._outcome import counted, progress
 from markovlab.assignments._submissions import Answer, Submission
@@ -120,26 +121,22 @@ def _meaning(text: str) -> object:
 
 def _borrowed(manifest: Manifest, task: Task, result: Result) -> str | None:
     """Says whose variant the answers to an exercise fit, if they are wrong for the student's own."""
-    given = {
-        v.question["id"]: v
-        for v in result.verdicts
-        if v.task is task and v.status not in ("blank", "unreadable", "conflict")
-    }
-    wrong = [verdict for verdict in given.values() if not verdict.mark.right]
-    explained = len(wrong) == 1 and wrong[0].status in ("slip", "close")
-    if not wrong or explained or 2 * len(given) < len(task.question_ids):
+    given, wrong = {}, []
+    for verdict in result.verdicts:
+        number = _meaning(verdict.typed.split(" | ")[0]) if verdict.task is task else None
+        if isinstance(number, Fraction) and abs(number) < 1e300 and not verdict.conflict:
+            given[verdict.question["id"]] = float(number)
+            wrong += [] if verdict.mark.right else [verdict.status]
+    if wrong in ([], ["slip"], ["close"]) or 2 * len(given) < len(task.question_ids):
         return None
+
+    def fits(question: Question) -> bool:
+        name, answer = question["id"], question["answer"]
+        return name in given and abs(given[name] - answer) <= margin(answer, question["tolerance"])
+
     # A copy may have one number miswritten, where there are enough others to go by.
-    spare = 1 if len(wrong) >= 4 else 0
-    fitting = set()
-    for label, key in task.keys.items():
-        misses = (
-            q
-            for q in key.questions
-            if q["id"] in given and not mark(q | {"slips": ()}, given[q["id"]].typed.split(" | ")[0]).right
-        )
-        if len(list(zip(range(spare + 1), misses, strict=False))) <= spare:
-            fitting.add(label)
+    needed = len(given) - (len(wrong) >= 4)
+    fitting = {label for label, key in task.keys.items() if sum(map(fits, key.questions)) >= needed}
     owners = [student.label for student in manifest.students if student.variants[task.name] in fitting]
     if not owners:
         return None

@@ -59,6 +59,7 @@ class Collector:
         self.problems: dict[str, list[str]] = defaultdict(list)
         self._register = Register(manifest)
         self._find_student = cache(self._register.find)
+        self._nearest = cache(self._register.nearest)
         self._find_question = cache(Questions(manifest.tasks).find)
         self._variables = variables(manifest)
 
@@ -207,7 +208,9 @@ class Collector:
             options = listed(student.label for student in found)
             self.note("unknown", f"{record.sheet.place}: {name} could be any of {options}. Write which.")
         else:
-            self.note("unknown", f"{record.sheet.place}: {name} is not in this class.")
+            near = self._nearest(who.name)
+            hint = f' If it is "{near.label}", correct the name.' if near else ""
+            self.note("unknown", f"{record.sheet.place}: {name} is not in this class.{hint}")
         return None
 
 

@@ -155,6 +155,12 @@ def test_the_latest_row_of_a_form_counts_if_it_is_known(table, grade, early, lat
     assert "Duplicate (1)" in summary
 
 
+def test_a_misspelt_name_is_pointed_out_but_not_guessed(table, grade):
+    marks, summary = grade(table("name,p1", "Bob Rey,1", "Ann Lee,1"))
+    assert marks["Bob Ray"]["status"] == "missing"
+    assert 'If it is "Bob Ray"' in summary
+
+
 def test_a_fraction_turned_into_a_date_is_reported(table, grade):
     assert "into a date" in grade(table(LONG, "Bob Ray,three-cars,p1,03.янв"))[1]
 
