@@ -61,6 +61,7 @@ def test_a_state_with_no_arrows_has_a_zero_derivative():
     assert "<b>" not in lab._picture.value
 
 
+@pytest.mark.filterwarnings("ignore:lsoda")  # the solver stumbles at the huge jump, and starts again
 @pytest.mark.parametrize(
     ("failure", "survives"),
     [
@@ -151,8 +152,8 @@ def test_birth_and_death_shows_the_products_and_the_students_measures():
 def test_a_long_run_of_a_queue_comes_near_littles_figures():
     lab = ml.labs.littles_law(queue, lam=(0, 12))
     lab.set(length=1000)
-    assert "L = 1.73, λ′ = 5.26 per h, W = 0.329 h" in note(lab)
-    found = [reading(lab, name) for name in ("L = A / T", "λ′ = n / T, per h", "W = A / n, h")]
+    assert "L = 1.73, λᵢₙ = 5.26 per h, W = 0.329 h" in note(lab)
+    found = [reading(lab, name) for name in ("L = A / T", "λᵢₙ = n / T, per h", "W = A / n, h")]
     assert found == pytest.approx([1128 / 653, 6 * 572 / 653, 1128 / (6 * 572)], rel=0.06)
     lab.set(lam=0)
     assert "nobody is let in" in lab.message

@@ -117,11 +117,11 @@ def littles_law(build: Any, /, *, horizon: float = 10, unit: str = "h", **ranges
             f"area A, customers · {unit}": area,
             "admitted, n": admitted,
             "L = A / T": area / length,
-            f"λ′ = n / T, per {unit}": admitted / length,
+            f"λᵢₙ = n / T, per {unit}": admitted / length,
             f"W = A / n, {unit}": area / admitted if admitted else "none came",
         }
         theory = Note(
-            f"Theory, for the long run: L = {number(mean)}, λ′ = {number(rate)} per {unit}, "
+            f"Theory, for the long run: L = {number(mean)}, λᵢₙ = {number(rate)} per {unit}, "
             f"W = {number(mean / rate)} {unit}."
         )
         return [plot, Readout(figures, title=f"Over T = {length:,g} {unit}"), theory]
