@@ -59,7 +59,7 @@ def image_at(s: Any, image: Callable[[Any], Any], floats: bool) -> Any:
         formula = formula.replace(lambda part: part.is_Add, lambda part: _monic(part, own))
         formula = sympy.nfloat(formula).xreplace({sympy.Float(1): sympy.Integer(1)})
     if s is None:
-        if sympy.Symbol("s") in formula.free_symbols:
+        if any(symbol.name == "s" for symbol in formula.free_symbols - {own}):
             raise MarkovError(
                 'the model already has a symbol "s". Pass another: .laplace(sympy.Symbol("z")).'
             )
@@ -73,9 +73,12 @@ def image_at(s: Any, image: Callable[[Any], Any], floats: bool) -> Any:
 
 
 def _monic(total: Any, s: Any) -> Any:
-    from sympy import Mul
+    from sympy import Mul, exp
 
-    leading = max(total.args, key=lambda term: term.as_coeff_exponent(s)[1]).as_coeff_Mul()[0]
+    def growth(term: Any) -> tuple[Any, Any]:
+        return sum(power.exp.coeff(s) for power in term.atoms(exp)), term.as_coeff_exponent(s)[1]
+
+    leading = max(total.args, key=growth).as_coeff_Mul()[0]
     return total if abs(leading) == 1 else Mul(leading, total / leading, evaluate=False)
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from markovlab.engine._continuous import ContinuousChain
 from markovlab.engine._numbers import as_array, is_symbolic, tidy
-from markovlab.engine._transient import after_times
 
 MOST_PHASES = 2_000  # a time with more phases than this is treated like any other law
 
@@ -54,7 +54,8 @@ class Phases(NamedTuple):
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """One row a time: the probability of each phase and, last, of having ended."""
-        return after_times(self._rates().astype(float), np.array([*self.start, 0], dtype=float), times)
+        chain = ContinuousChain(self._rates().astype(float))
+        return chain._evolve(times.astype(float).tolist(), np.array([*self.start, 0], dtype=float))
 
     def formulas_at(self, time: Any) -> list[Any]:
         """The probability of each phase at one time, in sympy."""

@@ -92,15 +92,19 @@ class Renewal:
     def solve(self, times: np.ndarray, order: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """p(t), one row a time, and each row's error. Order -1 gives its derivative, and 1 its integral."""
         values, errors = np.zeros((len(times), len(self._watched))), np.zeros(len(times))
-        horizons = np.where(times > 0, 4.0 ** np.ceil(np.log2(np.maximum(times, 1e-280) * 1.05) / 2), 0)
+        moments = times
+        if order < 0:  # two singular densities can make a finite one, so at 0 the grid is read just after 0
+            shortest = min((float(law.mean) for law in self._laws if not law._atoms), default=0)
+            moments = np.where(times > 0, times, 1e-7 * shortest)
+        horizons = np.where(moments > 0, 4.0 ** np.ceil(np.log2(np.maximum(moments, 1e-280) * 1.05) / 2), 0)
         for horizon in np.unique(horizons).tolist():
             here = horizons == horizon
             if horizon:
-                values[here], errors[here] = self._smooth_part(horizon, times[here], order)
+                values[here], errors[here] = self._smooth_part(horizon, moments[here], order)
             for law, (shifts, amounts) in (self.pieces(horizon) or {}).items():
                 values[here] += _shifted(law, shifts, amounts, times[here], order)
         if order == 0:
-            values = np.where(values < 10 * _DAMPING, 0, np.minimum(values, 1))
+            values = values.clip(0, 1)
         return values, errors + 1e-6  # the laws' own tables are good to this
 
     def pieces(self, horizon: float) -> Pieces | None:
@@ -247,7 +251,8 @@ class Renewal:
         if rhythms:  # the grid has smoothed away teeth, each as high as what arrives in one beat
             arriving = self._on_grid(horizon, cells, around, -1)[..., -1].max(axis=1)
             errors += np.clip(arriving * max(rhythms), 0, 1)
-        return fine[:, 3, :-1], errors
+        values = fine[:, 3, :-1]
+        return np.where(abs(values) < 10 * _DAMPING * (order == 0), 0, values), errors
 
     def _rhythms(self, horizon: float) -> list[float]:
         """Short, nearly fixed times that keep their beat up to the horizon, which a coarse grid hides."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,7 +20,7 @@ from markovlab.engine._holding_input import LawRows, read_clocks, read_holding
 from markovlab.engine._jump_model import JumpModel, edges_of_graph
 from markovlab.engine._labels import Labels
 from markovlab.engine._law import Law
-from markovlab.engine._laws import Exponential
+from markovlab.engine._laws import Exponential, Fixed
 from markovlab.engine._limits import check_exact
 from markovlab.engine._network import (
     END,
@@ -236,14 +237,19 @@ class SemiMarkovProcess(JumpModel):
         return beat if beat > 1e-9 * max(map(abs, gaps)) else 0  # times such as 1 and √2 share no beat
 
     def _check_settles(self, start: np.ndarray) -> None:
+        laws = [law for row in self._laws for law in row.values()]
+        if all(isinstance(law, Fixed) for law in laws) and len({law.mean for law in laws}) == 1:
+            # One time for all: this is a discrete chain, which also knows the starts that are evenly spread.
+            with suppress(MarkovError):
+                return DiscreteChain(self._full_matrix())._check_settles(start)
         reached = reachable(self._links, start != 0)
         for members in self._closed:
             continuous = any(law._phases for i in members for law in self._laws[i].values())
             timed = (self._clock[members] != 0).sum()
             if reached[members[0]] and timed > 1 and not continuous and (beat := self._beat(members)):
                 raise MarkovError(
-                    f"there is no limit: all times in the class {{{listed(self._labels.pick(members))}}} "
-                    f"are fixed, so p(t) keeps cycling with period {beat:g}. "
+                    f"no limit is given: all times in the class {{{listed(self._labels.pick(members))}}} "
+                    f"are fixed, so p(t) can cycle for ever, with period {beat:g}. "
                     "Use .long_run(start) for its time average."
                 )
 

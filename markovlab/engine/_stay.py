@@ -1,6 +1,7 @@
 """The stay in a subset of states, by the method of relative frequencies, for any kind of model."""
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -52,6 +53,10 @@ class Stay(Immutable, Duration):
         self._trapped = ~reachable(model._links.T, ~self._mask)
         if self._trapped[self._inside].all():
             self._refuse_trap(self._trapped)
+        self._typed_order = tuple(subset) if isinstance(subset, list | tuple | range) else ()
+        if isinstance(start, list | np.ndarray) and len(start) == len(self._inside):
+            self._check_order("a list as its start", "{state: probability}")
+            start = dict(zip(self.subset, start, strict=True))
         self._entry = self._long_run_entry() if start is None else model._start(start)
         if (strays := (self._entry != 0) & ~self._mask).any():
             raise MarkovError(
@@ -65,6 +70,12 @@ class Stay(Immutable, Duration):
 
     def _names(self, mask: np.ndarray) -> str:
         return listed(self._model._labels.pick(np.flatnonzero(mask)[:9]))
+
+    def _check_order(self, what: str, instead: str) -> None:
+        if len(self._inside) > 1 and self._typed_order not in ((), self.subset):
+            raise MarkovError(
+                f"the subset is not listed in the model's order, so {what} is unclear. Give {instead}."
+            )
 
     def _refuse_trap(self, trapped: np.ndarray) -> None:
         raise MarkovError(
@@ -105,6 +116,8 @@ class Stay(Immutable, Duration):
         """r G, over all states. Times the clocks it gives times; times the weights, numbers of jumps."""
         vector = self._model._filled(0)
         vector[self._live] = self._elimination.solve_left(self._entry[self._live])
+        if vector.dtype == float and np.isinf(vector).any():
+            warnings.warn("a mean time is finite but above 1e308, so it shows as inf", RuntimeWarning, 2)
         return vector
 
     def _series(self, values: np.ndarray) -> pd.Series:
@@ -150,7 +163,8 @@ class Stay(Immutable, Duration):
     @property
     def visits(self) -> pd.Series:
         """n̂ = r N̂: the relative frequencies, or mean numbers of entries in one stay."""
-        return self._series(self._weighted * self._model._out)
+        with np.errstate(over="ignore"):
+            return self._series(self._weighted * self._model._out)
 
     @property
     def holding_times(self) -> pd.Series:
@@ -208,6 +222,7 @@ class Stay(Immutable, Duration):
             columns = theta.columns
             theta = {(i, j): value for i, row in theta.astype(object).iterrows() for j, value in row.items()}
         elif not isinstance(theta, Mapping):
+            self._check_order("a bare matrix as Θ", "{(visited, credited): value}")
             table = np.array(dense(theta), dtype=object)
             if table.shape != (len(states),) * 2:
                 raise MarkovError(

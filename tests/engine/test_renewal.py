@@ -103,6 +103,13 @@ def test_density():
     assert rounds([ml.Fixed(1), ml.Exponential(1)], 0.3).pdf(times) == pytest.approx(expected, abs=1e-5)
 
 
+def test_the_very_beginning():
+    times = [0, 1e-12, 1e-9, 1e-6]
+    assert rounds([stats.gamma(0.5)] * 2, 1).pdf(times) == pytest.approx([1] * 4, abs=5e-3)
+    assert rounds([stats.expon()], 0.3).pdf(times) == pytest.approx([0.3] * 4, abs=1e-6)
+    assert rounds([stats.weibull_min(2)], 1).cdf(1e-6) == pytest.approx(1e-12, rel=1e-9, abs=0)
+
+
 def test_a_rhythm_is_kept_or_else_owned_up_to():
     clock = ml.SemiMarkovProcess([[0, 1], [1, 0]], [ml.Fixed(1), stats.uniform(0.999, 0.002)])
     assert clock.distribution(200.5, "S1").tolist() == pytest.approx([1, 0], abs=1e-5)

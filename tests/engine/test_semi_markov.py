@@ -167,6 +167,9 @@ def test_limit_needs_times_without_a_common_beat():
     lattice = Process(FORK, [ml.Fixed(0.5), ml.Fixed(1), ml.Fixed(2.5)])
     with pytest.raises(ml.MarkovError, match="period 1.5"):
         lattice.limit("S1")
+    assert Process(SWITCH, A).limit([0.5, 0.5]).tolist() == [0.5, 0.5]
+    with pytest.raises(ml.MarkovError, match="period 8"):
+        Process(SWITCH, A).limit("S1")
     assert lattice.long_run("S1").tolist() == pytest.approx(np.array([0.5, 0.25, 1.875]) / 2.625)
     assert Process(FORK, [ml.Fixed(0), ml.Fixed(1), ml.Fixed(math.sqrt(2))]).limit("S1")[
         "S2"

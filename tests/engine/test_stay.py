@@ -38,6 +38,15 @@ def test_processor():
     assert CPU.stay(BUSY, "user").visits.tolist() == pytest.approx([27 / 11, 18 / 11], rel=1e-14)
 
 
+def test_a_start_may_list_the_subset_or_the_whole_model():
+    for start in ([0.25, 0.75], [0.25, 0.75, 0]):
+        assert CPU.stay(BUSY, start).entry.tolist() == [0.25, 0.75]
+
+
+def test_an_image_in_decimals_is_readable():
+    assert str(CPU.stay(BUSY, "user").laplace()) == "0.1/(exp(s) - 0.9)"
+
+
 def test_long_run_entry_follows_the_flow_from_outside():
     assert CPU.exact().stay(BUSY).entry.tolist() == [Fraction(16, 17), Fraction(1, 17)]
 
@@ -95,6 +104,12 @@ def test_rare_exits_keep_their_digits(rare):
             np.array(getattr(exact, name), float), rel=1e-13
         )
     assert floats.cdf(floats.mean) == pytest.approx(1 - 1 / math.e, abs=1e-9)
+
+
+def test_a_mean_beyond_floats_says_so():
+    stay = ml.BirthDeath([1] * 2000, [2] * 2000).stay(range(1999), 0)
+    with pytest.warns(RuntimeWarning, match="above 1e308"):
+        assert (stay.mean, stay.variance, stay.exits[1999]) == (math.inf, math.inf, 1)
 
 
 def test_a_nearly_certain_stay_keeps_its_variance():
@@ -189,6 +204,9 @@ TWO_LOOPS = ml.DiscreteChain(np.kron(np.eye(2), [[0, 1], [1, 0]]))
     ("call", "message"),
     [
         (lambda: CPU.stay([]), "empty"),
+        (lambda: CPU.stay(BUSY[::-1]).accumulate(np.eye(2)), "model's order"),
+        (lambda: CPU.stay(BUSY[::-1], [1, 0]), "model's order"),
+        (lambda: ml.BirthDeath([sympy.Symbol("s", positive=True)], [1]).stay(0).laplace(), 'symbol "s"'),
         (lambda: CPU.stay(["user", "disk"]), 'unknown state "disk"'),
         (lambda: CPU.stay(CPU.states), "cannot be left"),
         (lambda: ABSORBING.stay(["S1", "S2"], "S1"), 'cannot be left from "S2"'),
