@@ -19,16 +19,20 @@ local filter = {
     end
   end,
 
-  -- LibreOffice reads an alignment mark as "and", and refuses a row that begins with a sign.
+  -- LibreOffice reads an alignment mark as "and", refuses a row that begins with a sign, and drops wide spaces.
   Math = function(formula)
-    if job.to == "docx" and formula.text:find("^%s*\\begin{aligned}") then
+    if job.to ~= "docx" then
+      return nil
+    end
+    if formula.text:find("^%s*\\begin{aligned}") then
       formula.text = formula.text
         :gsub("\n&", "\n\\text{ }")
         :gsub(" &=", " =")
         :gsub(" &\\approx", " \\approx")
         :gsub("\\quad {}", "\\quad\\text{ }")
-      return formula
     end
+    formula.text = formula.text:gsub("\\qquad", "\\text{\u{A0}\u{A0}\u{A0}\u{A0}}")
+    return formula
   end,
 
   -- Only our own pictures are read: a statement can't pull in a file or an address.
