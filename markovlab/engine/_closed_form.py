@@ -25,6 +25,10 @@ def closed_form(generator: np.ndarray, start: np.ndarray, t: Any = None, integra
     t = sympy.Symbol("t") if t is None else t
     if not isinstance(t, sympy.Symbol) or str(t) in {str(x) for x in matrix.free_symbols | row.free_symbols}:
         raise MarkovError(f"{t} cannot stand for time here. Pass a new symbol, as in t=sympy.Symbol('x').")
+    # Letters stand in for the likes of √2 and exp(-1), which polynomial arithmetic cannot take apart.
+    powers = [x for x in matrix.atoms(sympy.Pow) | row.atoms(sympy.Pow) if not x.exp.is_Integer]
+    letters = {x: sympy.Dummy(positive=True) for x in [*powers, *matrix.atoms(sympy.Function)]}
+    matrix, row = matrix.xreplace(letters), row.xreplace(letters)
     polynomial = DomainMatrix.from_Matrix(matrix)
     coefficients = [polynomial.domain.to_sympy(c) for c in polynomial.charpoly()]
     # Horner's rule gives the numerators: p(0) adj(sI - Q) = Σ bₖ sⁿ⁻¹⁻ᵏ, where bₖ = bₖ₋₁ Q + cₖ p(0).
@@ -33,7 +37,11 @@ def closed_form(generator: np.ndarray, start: np.ndarray, t: Any = None, integra
         term = (term * matrix + coefficient * row).expand()
         numerators = numerators * s + term
     denominator = sympy.Poly(coefficients, s).as_expr() * (s if integral else 1)
-    return [_original(numerator / denominator, t) for numerator in numerators]
+    meanings = {letter: x for x, letter in letters.items()}
+    forms = [_original(numerator / denominator, t).xreplace(meanings) for numerator in numerators]
+    if any(form.has(sympy.nan, sympy.zoo) for form in forms):
+        raise MarkovError("two eigenvalues coincide through irrational rates. Give those rates as decimals.")
+    return forms
 
 
 def _original(image: Any, t: Any) -> Any:
@@ -67,7 +75,7 @@ def _over_roots(factor: Any, weight: Any, t: Any) -> Any:
         a, b, c = factor.all_coeffs()
         centre, square = sympy.factor(-b / (2 * a)), sympy.factor((b**2 - 4 * a * c) / (4 * a**2))
         level, slope = sympy.factor(weight.as_expr().subs(r, centre)), sympy.factor(weight.nth(1))
-        if square.is_negative:
+        if sympy.posify(square)[0].is_negative:  # rates are positive, whether declared so or not
             w = sympy.sqrt(-square)
             return (2 * level * sympy.cos(w * t) - 2 * slope * w * sympy.sin(w * t)) * sympy.exp(centre * t)
         roots = sympy.sqrt(square), -sympy.sqrt(square)

@@ -205,7 +205,7 @@ def eliminate(weights: Any, leak: np.ndarray) -> Elimination:
     return Blocked(dense(weights), leak)
 
 
-def _without(weights: Any, kept: int) -> tuple[Any, np.ndarray, np.ndarray]:
+def without(weights: Any, kept: int) -> tuple[Any, np.ndarray, np.ndarray]:
     """The weights among all states but one, those into that one, and those out of it."""
     others, one = np.delete(np.arange(weights.shape[0]), kept), np.array([kept])
     into, out_of = (dense(block(weights, *sides)).ravel() for sides in ((others, one), (one, others)))
@@ -224,7 +224,7 @@ def balance(weights: Any) -> np.ndarray:
             from markovlab.engine._sparse import busy_state, eliminate_sparse
 
             kept = busy_state(weights)
-            inner, into, out_of = _without(weights, kept)
+            inner, into, out_of = without(weights, kept)
             x = np.insert(eliminate_sparse(inner, into).solve_left(out_of), kept, 1)
         else:
             weights = dense(weights)
@@ -236,10 +236,10 @@ def balance(weights: Any) -> np.ndarray:
                 x = _balance_dense(weights, int(likely))
         if np.isfinite(x.sum()):
             return x / x.sum()
-    inner, into, out_of = _without(weights, last)
+    inner, into, out_of = without(weights, last)
     return OneByOne(inner, into).shares(out_of)
 
 
 def _balance_dense(weights: np.ndarray, kept: int) -> np.ndarray:
-    inner, into, out_of = _without(weights, kept)
+    inner, into, out_of = without(weights, kept)
     return np.insert(Blocked(inner, into).left(out_of), kept, 1)

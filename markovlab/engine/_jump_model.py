@@ -160,7 +160,10 @@ class JumpModel(Model):
         arrivals, transient = start, self._transient
         if (start[transient] != 0).any():
             time = self._eliminate(transient).solve_left(start[transient])
-            arrivals = start + time @ block(self._weights, transient, np.arange(len(start)))
+            recurrent = np.delete(np.arange(len(start)), transient)
+            doors = row_sums(block(self._links, transient, recurrent)) > 0  # elsewhere the time may overflow
+            arrivals = start.copy()
+            arrivals[recurrent] += time[doors] @ block(self._weights, transient[doors], recurrent)
         result = self._filled(0).astype(start.dtype)
         for members in self._closed:
             result[members] = self._shares[members] * arrivals[members].sum()

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from markovlab.engine._elimination import Elimination, OneByOne, _without
+from markovlab.engine._elimination import Elimination, OneByOne, without
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._limits import Progress
 from markovlab.engine._structure import block, narrow_order, row_sums
@@ -130,7 +130,7 @@ class _HeldBack:
     """All states but one go to the sparse solver; that one is eliminated last, by sums alone."""
 
     def __init__(self, weights: Any, leak: np.ndarray, state: int, held: int) -> None:
-        inner, into, self._out_of = _without(weights, state)
+        inner, into, self._out_of = without(weights, state)
         self._state, others_leak = state, np.delete(leak, state)
         self._rest = eliminate_sparse(inner, others_leak + into, held + 1)
         self._arrival = self._rest.solve(into)

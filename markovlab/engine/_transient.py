@@ -190,25 +190,10 @@ def _is_too_stiff(rates: Any, steps: float) -> bool:
     return _work(rates, steps) > _LONG_WORK and is_sparse(rates) and can_factor(rates)
 
 
-def _implicitly(rates: Any, initial: np.ndarray, source: Any, times: np.ndarray) -> np.ndarray:
-    """dy/dt = y Q + source by an implicit method, for a large sparse model with very many steps to take."""
-    from scipy.integrate import solve_ivp
+def _implicitly(rates: Any, start: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    from markovlab.engine._implicit import follow
 
-    forward = with_diagonal(rates, -row_sums(rates)).T.tocsc()
-    moments, places = np.unique(times, return_inverse=True)
-    with Progress("integrating", moments[-1], True) as progress:
-
-        def slope(time: float, y: np.ndarray) -> np.ndarray:
-            progress.reach(time)
-            return forward @ y + source
-
-        solved = solve_ivp(
-            slope, (0, moments[-1]), initial, "BDF", moments, jac=forward, rtol=1e-8, atol=1e-13
-        )
-    if not solved.success:
-        raise MarkovError(f"the equations could not be integrated ({solved.message}) Use .limit(start).")
-    rows = np.maximum(solved.y.T[places], 0)
-    return rows / rows.sum(axis=1, keepdims=True)
+    return follow(rates, start, times)
 
 
 def after_times(rates: Any, start: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -221,7 +206,7 @@ def after_times(rates: Any, start: np.ndarray, times: np.ndarray) -> np.ndarray:
         rows = np.vander(ticks - counts, len(terms), increasing=True) @ terms
         return _by_squaring(tick, rows / rows.sum(axis=1, keepdims=True), counts)
     if _is_too_stiff(rates, ticks.max()):
-        return _implicitly(rates, start, 0, times)
+        return _implicitly(rates, start, times)[0]
     _check_steps(matrix, ticks.max())
     return _by_stepping(matrix, start, [_poisson(mean) for mean in ticks.tolist()])
 
@@ -234,6 +219,6 @@ def integrated(rates: Any, start: np.ndarray, horizon: float) -> np.ndarray:
         each, tail = _by_stepping(matrix, start, [_poisson_tails(1), _poisson_tails(ticks % 1)])
         return _sum_by_squaring(_one_tick(dense(matrix), start)[0], each, tail, int(ticks)) / pace
     if _is_too_stiff(rates, ticks):
-        return _implicitly(rates, start * 0, start, np.array([horizon]))[0] * horizon
+        return _implicitly(rates, start, np.array([horizon]))[1]
     _check_steps(matrix, ticks)
     return _by_stepping(matrix, start, [_poisson_tails(ticks)])[0] / pace

@@ -1,8 +1,9 @@
-"""Rates that are functions of time. Such a function can only be sampled, so first find how finely it must be."""
+"""Rates that are functions of time. They can only be sampled, so first find how finely they must be."""
 
 import math
 import warnings
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,9 +37,7 @@ def pieces(rate: Callable[[float], float], begin: float, end: float) -> int:
         change = np.diff(values)
         moves = np.flatnonzero(abs(change) > 1e-12 * values[1:])
         runs = np.split(moves, np.flatnonzero(np.diff(change[moves] > 0)) + 1)
-        briefest = min(
-            (after[-1] - run[0] for run, after in zip(runs, runs[1:], strict=False)), default=count
-        )
+        briefest = min((after[-1] - run[0] for run, after in pairwise(runs)), default=count)
         if briefest > 2:
             return math.ceil(1.5 * count / (briefest - 1))
     message = "the rate changes too briefly for this long a time, so the result may be wrong: split the time"
@@ -97,7 +96,8 @@ def solve(
 
     method = RK45 if large else LSODA  # LSODA copes with stiff rates, but builds a dense Jacobian
     end, origin, rows = float(moments[-1]), 0.0, [y] * int(moments[0] == 0)
-    with Progress("integrating", end, True) as progress:
+    with warnings.catch_warnings(), Progress("integrating", end, True) as progress:
+        warnings.filterwarnings("ignore", "lsoda")  # a stall is dealt with here
         for _ in range(_MOST_RESTARTS):
             if origin >= end:
                 return np.array(rows + [y] * (len(moments) - len(rows)))

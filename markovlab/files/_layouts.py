@@ -301,6 +301,8 @@ def _are_edges(sheet: Sheet, header: int | None, body: list[int], left: int) -> 
         return False
     if len(body) == 2 and _counts_up(sources) and header is None and _adds_up(sheet, body, left + 1):
         _ask(sheet, "could be two edges, or a matrix with numbered rows")
+    if len(body) == 2 and header is None and sources[0] == targets[1] == "0":
+        _ask(sheet, "could be two edges, or a matrix that is not square, with its last row lost")
     if len(body) != 3:
         return len(body) > 3 or (all(sheet.cell(i, left + 2).shown != "0" for i in body) and header is None)
     if _adds_up(sheet, body, left):

@@ -105,3 +105,18 @@ def test_a_model_that_never_moves():
     assert_allclose(chain.distribution(5, [0.25, 0.75]), [0.25, 0.75])
     assert_allclose(chain.occupation(4, [0.25, 0.75]), [1, 3])
     assert chain.return_times().tolist() == [math.inf] * 2
+
+
+def test_closed_forms_with_surds_and_plain_symbols():
+    root, p = sympy.sqrt(2), sympy.Symbol("p")
+    erlang = ml.ContinuousChain([[0, root, 0], [0, 0, root], [0, 0, 0]])
+    assert erlang.closed_form("S1")["S2"] == root * t * sympy.exp(-root * t)
+    cycle = ml.ContinuousChain([[0, p, 0], [0, 0, p], [p, 0, 0]]).closed_form("S1")["S1"]
+    expected = (1 + 2 * math.exp(-3) * math.cos(math.sqrt(3))) / 3
+    assert float(cycle.subs({p: 2, t: 1})) == pytest.approx(expected)
+
+
+def test_a_limit_behind_times_that_overflow():
+    rates, i = np.zeros((183, 183)), np.arange(180)
+    rates[i, i + 1], rates[i + 1, i], rates[180, 181:] = 1, 100, 1
+    assert_allclose(ml.ContinuousChain(rates).limit("S1")[-2:], [0.5, 0.5])

@@ -115,3 +115,11 @@ def test_the_time_until_all_of_many_units_are_down():
         climb = (1 + 3 * failed * climb) / (0.01 * (14 - failed))
         expected += climb
     assert chain_of(rates).hitting_times(2**14 - 1)[0] == pytest.approx(expected, rel=1e-8)
+
+
+def test_far_ahead_a_stiff_model_keeps_its_rare_exits():
+    queue = ml.BirthDeath([1] * 2100, [2] * 2100)
+    assert_allclose(queue.distribution(1e20, 0), geometric(2101, 0.5), atol=1e-8)
+    assert_allclose(queue.occupation(1e9, 0), 1e9 * geometric(2101, 0.5), atol=10)
+    leaking = chain_of(sparse.kronsum(line(1100, 1.0, 2.0), line(2, 1e-15, 0.0)))
+    assert leaking.distribution(1e15, 0)[:1100].sum() == pytest.approx(np.exp(-1), abs=1e-7)
