@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
 import time
@@ -54,16 +55,9 @@ def server(tmp_path_factory):
     (foreign / "kernel.json").write_text(json.dumps(spec))
     env = {name: value for name, value in os.environ.items() if not name.startswith("JUPYTER")}
     env |= {"JUPYTER_DATA_DIR": str(home / "data"), "JUPYTER_CONFIG_DIR": str(home / "config")}
-    command = [
-        sys.executable,
-        "-m",
-        "markovlab",
-        "lab",
-        "my course",
-        "--no-browser",
-        "--allow-root",
-        "--port=0",
-    ]
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        options = ["--no-browser", "--allow-root", f"--port={probe.getsockname()[1]}"]
+    command = [sys.executable, "-m", "markovlab", "lab", "my course", *options]
     log = home / "log"
     with log.open("wb") as output:
         process = subprocess.Popen(command, cwd=home, env=env, stdout=output, stderr=output)
