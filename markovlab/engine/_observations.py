@@ -2,6 +2,7 @@
 
 import re
 import warnings
+import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -171,6 +172,15 @@ def continuous_steps(data: Any, states: Any) -> Steps:
         _timed(*history, f"path {number}" if len(histories) > 1 else "the path")
         for number, history in enumerate(histories, 1)
     ]
+    left = {state for column, _ in checked for state in column[:-1].tolist()}
+    lasts = [column[-2:].tolist() for column, _ in checked]
+    open_ended = sum(len(last) == 2 and last[0] != last[1] and last[1] in left for last in lasts)
+    if open_ended >= 5 and 100 * open_ended > sum(len(column) for column, _ in checked):
+        warnings.warn(
+            f"{open_ended} short paths end on a jump. If you watched them for longer, the rates come out too "
+            "high: give (states, times, end), or repeat the last state at the end.",
+            stacklevel=4,
+        )
     states = _known_states(items) if states is None else states
     return _steps([column for column, _ in checked], states, [times for _, times in checked])
 

@@ -164,3 +164,9 @@ def test_many_states_stay_sparse():
 def test_faults(fit, data, message):
     with pytest.raises(ml.MarkovError, match=message):
         fit(data)
+
+
+def test_many_short_paths_with_no_end_are_flagged():
+    paths = ml.ContinuousChain([[0, 1], [3, 0]]).simulate(1, "S1", seed=1, paths=200)
+    with pytest.warns(UserWarning, match="end on a jump"):
+        ml.ContinuousChain.fit([(path.states, path.times) for path in paths])
