@@ -12,13 +12,14 @@ from markovlab.views._diagram import Diagram
 from markovlab.views._marks import Frame, Mark
 from markovlab.views._paint import encoded, figure_of, paint
 from markovlab.views._panel import compose
-from markovlab.views._summary import summary
+from markovlab.views._summary import NUMBERED_UP_TO, summary
 
 
 def _page(diagram: Diagram) -> tuple[list[Mark], Frame, str]:
     if diagram.is_large:
         panels = summary(diagram)
-        frame = Frame(0, 0, 430 * len(panels), 340)
+        tall = diagram.size <= NUMBERED_UP_TO
+        frame = Frame(0, 0, 480 * len(panels), 480) if tall else Frame(0, 0, 430 * len(panels), 340)
         return compose([panels], frame.inset(4, 4, 4, 4), {}), frame, "summary of a large model"
     layout = diagram.layout(diagram.widths())
     return diagram.marks(layout), layout.frame, "state graph"

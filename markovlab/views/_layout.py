@@ -139,7 +139,7 @@ def _reach(direction: np.ndarray, half: complex) -> np.ndarray:
 
 
 def _loop_direction(
-    state: int, centres: np.ndarray, half: complex, taken: np.ndarray, width: float
+    state: int, centres: np.ndarray, half: complex, taken: np.ndarray, width: float, arches: bool
 ) -> complex:
     """The most outward direction in which a loop and its label have room."""
     centre, middle = centres[state], centres.mean()
@@ -148,7 +148,6 @@ def _loop_direction(
     if len(centres) == 2 and in_row:
         wanted = np.sign(wanted.real)
     elif in_row or abs(wanted) < 1:
-        arches = (taken.imag < centres.imag.min() - half.imag - 14).any()
         wanted = 1j if wanted.imag > 1 or (arches and abs(wanted.imag) < 1) else -1j
     elif abs(wanted.real) > 0.5 * abs(wanted.imag):  # beside a state, a loop costs no height
         wanted = np.sign(wanted.real) + 0.0j
@@ -236,9 +235,10 @@ def arrange(centres: np.ndarray, half: complex, widths: dict[Edge, float], swell
     widths = {edge: max(width, 2 * _LABEL_HALF_HEIGHT) for edge, width in widths.items()}
     routes = {(i, j): _route((i, j), centres, half, swell * ((j, i) in widths)) for i, j in widths if i != j}
     crowded = len(routes) > 3 * len(centres) or _cross(routes) > 1
+    arches = any(route.points.imag.min() < centres.imag.min() - half.imag - 14 for route in routes.values())
     for state in (i for i, j in widths if i == j):
         taken = np.concatenate([np.empty(0), *(route.points for route in routes.values())])
-        direction = _loop_direction(state, centres, half, taken, widths[state, state])
+        direction = _loop_direction(state, centres, half, taken, widths[state, state], arches)
         routes[state, state] = Route(centres[state] + _loop(direction, half), None)
     labels, on_arcs, flaws = _label(routes, widths, centres, half, crowded)
     corners = [centres - half, centres + half, *(route.points for route in routes.values())]

@@ -117,7 +117,7 @@ class Timeline(Panel):
                 ((area.left + area.width * shares[(shares >= 0) & (shares <= 1)]) * 3).round() / 3
             )
             inside = (places >= low) & (places <= high)
-            for chosen, opacity in ((places[inside], 1), (places[~inside], 0.5)):
+            for chosen, opacity in ((places[inside], 1), (places[~inside], 0.65)):
                 strokes = segments(chosen + level - reach, chosen + level + reach)
                 marks.append(Line(strokes, colour_of(row), 1.5, opacity=opacity))
         return marks

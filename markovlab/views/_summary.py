@@ -14,6 +14,7 @@ from markovlab.views._plot import Plot
 from markovlab.views._style import PALETTE, plain, shortened, text_width
 
 _CELLS = 40  # along each side of the matrix; beyond that, one cell stands for a block of states
+NUMBERED_UP_TO = 12
 _POINTS = 400
 _SOLVED_UP_TO = 1500  # showing a model must not start a long calculation
 
@@ -53,10 +54,16 @@ class _Matrix(Panel):
         side = min(frame.width - 2 * margin + 20, frame.height - 42)
         area = Frame(frame.centre.real - side / 2 + 10, frame.top + 2, side, side)
         cell, largest = side / count, totals.max()
+        numbered = diagram.size <= NUMBERED_UP_TO
+        strongest = 0.5 if numbered else 0.88
         marks: list[Mark] = [Box(area, "paper", 0, stroke="grey")]
         for row, column in np.argwhere(totals).tolist():
             box = Frame(area.left + column * cell, area.top + row * cell, cell, cell)
-            marks.append(Box(box, PALETTE[0], 0.12 + 0.88 * (totals[row, column] / largest) ** 0.7))
+            marks.append(Box(box, PALETTE[0], 0.12 + strongest * (totals[row, column] / largest) ** 0.7))
+            if numbered:
+                text = diagram.texts[row, column]
+                size = min(11, (cell - 3) / max(text_width(text, 1), 1))
+                marks += [Text(box.centre, text, size)] * (size >= 8)
         below = beside = -np.inf
         for place, name in zip(places, names, strict=True):
             offset, half = side * (place + 0.5) / diagram.size, text_width(name, 11) / 2
@@ -86,6 +93,8 @@ def _axis_name(diagram: Diagram) -> str:
 
 def shares_plot(diagram: Diagram, shares: Any, title: str) -> Plot:
     """The probability of each of many states."""
+    if diagram.size <= 24:
+        return Plot("state", "probability", title=title).bars(map(plain, diagram.states.states), shares)
     x, y = _thinned(shares)
     plot = Plot(_axis_name(diagram), "probability", title=title)
     return plot.bars(x, y, colour=0) if len(x) <= 80 else plot.area(x, 0, y, colour=0).line(x, y, colour=0)

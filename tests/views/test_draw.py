@@ -146,6 +146,12 @@ def test_a_large_sparse_model_gets_a_summary_and_stays_sparse():
     assert collisions(figure) == []
 
 
+def test_a_small_model_with_too_many_arrows_shows_its_matrix():
+    figure = ml.draw(ml.DiscreteChain(np.full((10, 10), 0.08) + 0.2 * np.eye(10)))
+    assert texts(figure).count("0.28") == 10 and texts(figure).count("0.08") >= 90
+    assert collisions(figure) == []
+
+
 def test_a_long_birth_death_chain_shows_its_rates_and_where_it_dwells():
     figure = ml.draw(ml.BirthDeath([500] * 2000, range(1, 2001)))
     assert {"2,001 states in a row", "births", "deaths", "Stationary probabilities"} <= set(texts(figure))

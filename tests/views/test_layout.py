@@ -128,6 +128,12 @@ def test_loops_point_outward_and_stay_small(size):
         assert 15 < max(loop.size) < 45
 
 
+def test_loops_in_a_row_point_the_same_way():
+    figure = ml.draw(ml.DiscreteChain([[1, 0, 0, 0], [0.5, 0.1, 0.4, 0], [0, 0.6, 0, 0.4], [0, 0, 0, 1]]))
+    level = centres(figure)[0].imag
+    assert all(box.y0 > level for (i, j), box in drawn(figure, "arrow").items() if i == j)
+
+
 def test_a_lattice_has_no_crossing_and_a_long_row_folds():
     lattice = nx.grid_2d_graph(3, 3).to_directed()
     figure = ml.draw(ml.ContinuousChain.from_edges(dict.fromkeys(lattice.edges, 1), states=list(lattice)))
