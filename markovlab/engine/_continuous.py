@@ -107,8 +107,8 @@ class ContinuousChain(JumpModel):
     def _float_rates(self) -> Any:
         return self._weights.astype(float, copy=False)
 
-    def _entries(self) -> np.ndarray:
-        return self._out
+    def _returns(self) -> np.ndarray:
+        return self._shares * self._out
 
     def _period(self, members: np.ndarray) -> int:
         return 1

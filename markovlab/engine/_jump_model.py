@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from markovlab.engine._discrete import DiscreteChain
+    from markovlab.engine._equivalent import Equivalent
     from markovlab.engine._stay import Stay
 
 
@@ -228,13 +229,13 @@ class JumpModel(Model):
             table = tidy(_capped(self._eliminate(transient).solve(table)))
         return pd.DataFrame(table, index=self._labels.index[transient], columns=self._class_names())
 
-    def _entries(self) -> np.ndarray:
-        """Per unit of time in a state, how often a return to it is counted."""
-        return 1 / self._clock
+    def _returns(self) -> np.ndarray:
+        """How often each state is entered per unit of time, in its own closed class. A loop is an entry."""
+        return self._shares
 
     def return_times(self) -> pd.Series:
         """The mean time from one entry into a state to the next; ``inf`` where a return is not certain."""
-        frequency = self._shares * self._entries()
+        frequency = self._returns()
         result = np.full(len(frequency), self._infinity(), dtype=frequency.dtype)
         with np.errstate(over="ignore"):
             result[frequency != 0] = 1 / frequency[frequency != 0]
@@ -282,6 +283,12 @@ class JumpModel(Model):
         from markovlab.engine._stay import Stay
 
         return Stay(self, subset, start)
+
+    def equivalent(self, up: Any) -> "Equivalent":
+        """The two-state element that stands for the whole: up in the given states, down in the rest."""
+        from markovlab.engine._equivalent import Equivalent
+
+        return Equivalent(self, up)
 
     def _rational_matrix(self) -> np.ndarray:
         check_exact(self._labels.size)

@@ -13,7 +13,6 @@ import pandas as pd
 from markovlab.engine._continuous import ContinuousChain
 from markovlab.engine._discrete import DiscreteChain
 from markovlab.engine._elimination import balance
-from markovlab.engine._equivalent import Equivalent
 from markovlab.engine._errors import MarkovError, listed, quoted
 from markovlab.engine._holding import Choice, Holding, race_of
 from markovlab.engine._holding_input import LawRows, read_clocks, read_holding
@@ -188,10 +187,6 @@ class SemiMarkovProcess(JumpModel):
         """m: the mean time from entering each state until leaving it for another."""
         return self._labels.series(HoldingTiming(self).visit_means)
 
-    def equivalent(self, up: Any) -> Equivalent:
-        """The two-state element that stands for the whole: up in the given states, down in the rest."""
-        return Equivalent(self, up)
-
     @cached_property
     def _flows(self) -> np.ndarray:
         """In each closed class, the long-run number of jumps into each state per unit of time."""
@@ -203,12 +198,8 @@ class SemiMarkovProcess(JumpModel):
                 flows[members] = tidy(rho / tidy(rho @ self._clock[members]))
         return flows
 
-    def return_times(self) -> pd.Series:
-        """The mean time from one jump into a state to the next; ``inf`` where a return is not certain."""
-        result = np.full(self._labels.size, self._infinity(), dtype=self._flows.dtype)
-        with np.errstate(over="ignore"):
-            result[self._flows != 0] = 1 / self._flows[self._flows != 0]
-        return self._labels.series(result)
+    def _returns(self) -> np.ndarray:
+        return self._flows
 
     def is_reversible(self) -> bool:
         """Whether, in the long run, as many jumps go along each arrow as back."""

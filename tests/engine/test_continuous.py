@@ -120,3 +120,8 @@ def test_a_limit_behind_times_that_overflow():
     rates, i = np.zeros((183, 183)), np.arange(180)
     rates[i, i + 1], rates[i + 1, i], rates[180, 181:] = 1, 100, 1
     assert_allclose(ml.ContinuousChain(rates).limit("S1")[-2:], [0.5, 0.5])
+
+
+def test_the_equivalent_element_of_a_standby_pair():
+    pair = ml.BirthDeath([1, 2], [4, 3]).exact().equivalent([0, 1])
+    assert (pair.availability, pair.down.mean) == (F(15, 17), F(1, 3))
