@@ -104,11 +104,12 @@ class _Formula:
             return group
         if token in _SCRIPTS:
             script, small = self._argument(), _SCRIPTS[token]
-            if script.replace(" ", "").lstrip("-(").rstrip(")").isdigit() or script in small:
+            bracketed = bool(re.fullmatch(r"\([^()]*\)", script))
+            fits = script in small or (bracketed and set(script) <= {" ", *small})
+            if fits or script.replace(" ", "").lstrip("-(").rstrip(")").isdigit():
                 return "".join(small.get(character, "") for character in script)
-            return token + (
-                script if script.isalnum() and (token == "_" or len(script) == 1) else f"({script})"
-            )
+            bare = bracketed or (script.isalnum() and (token == "_" or len(script) == 1))
+            return token + (script if bare else f"({script})")
         if token in (r"\frac", r"\dfrac", r"\tfrac"):
             top, bottom = _grouped(self._argument()), _grouped(self._argument())
             follows = "".join(self._tokens[:-3:-1]).strip()
@@ -185,6 +186,8 @@ def to_terminal(markdown: str) -> str:
 
     >>> print(to_terminal(r"So $\pi_{1} = \frac{8}{11} \approx 0.7273$."))
     So π₁ = 8/11 ≈ 0.7273.
+    >>> print(to_terminal(r"$P^{(k)}$, $P^{(k + 1)}$, $P^{(r)}$, $e^{(a)(b)}$"))
+    P⁽ᵏ⁾, P⁽ᵏ⁺¹⁾, P^(r), e^((a)(b))
     """
     blocks = []
     for place, part in enumerate(re.split(r"(?ms)^\$\$(.+?)\$\$[ \t]*$", markdown)):
