@@ -190,6 +190,11 @@ class Text:
         sections = {"statement": (first + 1, body)}
         for number, line in enumerate(lines[first:], first + 1):
             if not re.match("##(?!#)", line):
+                if "solution" not in sections and line.strip("#*_:. \t").casefold() in _SECTIONS["solution"]:
+                    raise MarkovError(
+                        f'{self.file}, line {number}: what follows "{line.strip()}" would be shown to '
+                        'students. Begin the solution with "## Solution".'
+                    )
                 body.append(line)
                 continue
             heading = line.strip("#: \t").casefold()
@@ -213,7 +218,7 @@ class Text:
         for number, line in enumerate(body, first):
             if found := _ITEM.fullmatch(line):
                 items.append((number, [found[1]]))
-            elif line.strip() and not items:
+            elif line.strip() and (not items or re.match("#+ ", line)):
                 raise MarkovError(
                     f'{self.file}, line {number}: this section is a list. Begin each item with "- ".'
                 )
