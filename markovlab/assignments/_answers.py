@@ -86,9 +86,22 @@ def matches(number: Fraction | float, value: float, tolerance: float) -> bool:
     return abs(Fraction(number) - Fraction(value)) <= margin(value, tolerance) * (1 + 1e-9)
 
 
+def typed_number(text: str) -> Fraction:
+    """The number in an answer. Of a fraction with its decimal beside it, the first counts.
+
+    >>> typed_number("p1 = 8/49 ≈ 0,163.")
+    Fraction(8, 49)
+    """
+    text = re.sub(r"(?<=[\d%])[.;]$", "", _LEAD.sub("", text.strip()))
+    first, *others = map(parse_number, re.split("[=≈]", text, maxsplit=2))
+    if any(abs(other - first) > abs(first) / 20 for other in others):
+        raise MarkovError("the answer has two different numbers. Give one.")
+    return first
+
+
 def _number(typed: Any) -> Fraction:
     if isinstance(typed, str):
-        return parse_number(_LEAD.sub("", typed.strip()))
+        return typed_number(typed)
     number = scalar(typed, "the answer")
     if is_symbolic(number) and not number.is_number:
         raise MarkovError("the answer is a formula. Give a number.")

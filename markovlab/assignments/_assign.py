@@ -5,6 +5,7 @@ import math
 import os
 import tempfile
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from markovlab.assignments._allocate import allocate, asked_for
@@ -15,7 +16,7 @@ from markovlab.assignments._handouts import FORMATS, write_handouts
 from markovlab.assignments._manifest import Key, Manifest, Student, Task, read_manifest
 from markovlab.assignments._outcome import Outcome, counted, progress
 from markovlab.assignments._print import require_tools
-from markovlab.assignments._roster import Person, check_size, labels, natural, read_roster, recognise
+from markovlab.assignments._roster import Person, check_size, labels, natural, plain, read_roster, recognise
 from markovlab.assignments._sheets import Problem, Sheets
 from markovlab.engine._errors import MarkovError, listed
 from markovlab.explain._language import check_language, translator
@@ -156,6 +157,7 @@ def _newcomers(
     found = recognise(people, known)
     if earlier and not found:
         raise _different(folder, "none of its students is on this list (a late student joins the full list)")
+    corrected = []
     for i, j in found.items():
         student = earlier[j]
         for name, exercise in chosen.items():
@@ -163,15 +165,25 @@ def _newcomers(
             if asked and asked.label != student.variants[name]:
                 had = f"{student.label} has variant {student.variants[name]} of {name}"
                 raise _different(folder, f"{had}, but {people[i].place} asks for {asked.label}")
+        new, old = people[i], student.person
+        if plain(new.name) != plain(old.name) or (new.book and old.book and new.details[1] != old.details[1]):
+            corrected.append(student.label if new.name == old.name else f"{new.name} = {student.label}")
+        # Answers may come under the corrected name or number, or from an address that was added.
+        student.person = replace(old, name=new.name, book=new.book or old.book, email=new.email or old.email)
+    if corrected:
+        warnings.append(
+            "a name or a record book has changed, but these are taken for the same students, and keep their "
+            f"sheets and their names in the tables: {listed(sorted(corrected))}."
+        )
     if gone := [earlier[j].label for j in sorted(set(range(len(earlier))) - set(found.values()))]:
         warnings.append(f"these students are no longer on the list, but keep their sheets: {listed(gone)}.")
-    new = [person for i, person in enumerate(people) if i not in found]
-    check_size(len(earlier) + len(new), f"{folder} with this list")
-    names = labels(new, known, (student.label for student in earlier))
-    if namesakes := [name for name, person in zip(names, new, strict=True) if name != person.name]:
+    late = [person for i, person in enumerate(people) if i not in found]
+    check_size(len(earlier) + len(late), f"{folder} with this list")
+    names = labels(late, [student.person for student in earlier], (student.label for student in earlier))
+    if namesakes := [name for name, person in zip(names, late, strict=True) if name != person.name]:
         warnings.append(f"namesakes are told apart as {listed(namesakes)}.")
     files = unique_names(names, ["all-sheets", *(student.file for student in earlier)])
-    return list(map(Student, names, new, files))
+    return list(map(Student, names, late, files))
 
 
 def _still_the_same(folder: Path, exercise: Exercise, task: Task, warnings: list[str]) -> dict[str, Variant]:

@@ -47,8 +47,8 @@ class Register:
             for word in set(_words(person.name)):
                 self._by_word[word].append(student)
 
-    def find(self, who: Person) -> list[Student]:
-        """Those whom a row of a table may mean."""
+    def find(self, who: Person, by_student: bool = False) -> list[Student]:
+        """Those whom a row of a table may mean. A student who fills in a form may not know of a namesake."""
         name = plain(who.name)
         exact = self._by_label.get(name)
         found = self._by_text.get(name) or ([exact] if exact else self._by_part(_words(name)))
@@ -58,7 +58,14 @@ class Register:
             narrowed = [s for s in found if who.details[k] and s.person.details[k] == who.details[k]]
             found = narrowed or found
         # The first of two namesakes keeps the bare name if the other came late.
-        return [exact] if exact and exact in found else found
+        return [exact] if exact and exact in found and not by_student else found
+
+    def other_owner(self, who: Person, student: Student) -> Student | None:
+        """Who else has the record book or the address that a row gives for this student."""
+        for detail in (who.book, who.email):
+            if (owners := self._by_text.get(plain(detail))) and student not in owners:
+                return owners[0]
+        return None
 
     def _by_part(self, words: list[str]) -> list[Student]:
         """A name in another order, without its patronymic, or with initials."""
@@ -69,7 +76,9 @@ class Register:
         return [student for student in found if sorted(_words(student.person.name)) == sorted(words)] or found
 
     def nearest(self, name: str) -> Student | None:
-        """Whose name this may be a misspelling of."""
+        """Whose name this may be a misspelling of, or one word of."""
+        if len(bearers := self._by_word.get(plain(name), [])) == 1:
+            return bearers[0]
         near = difflib.get_close_matches(plain(name), self._by_label, 1, cutoff=0.8)
         return self._by_label[near[0]] if near else None
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
-from markovlab.assignments._answers import Mark, margin, mark
+from markovlab.assignments._answers import Mark, margin, mark, typed_number
 from markovlab.assignments._manifest import Manifest, Question, Student, Task
 from markovlab.assignments._outcome import counted, progress
 from markovlab.assignments._submissions import Answer, Submission
 from markovlab.engine._errors import MarkovError, listed
-from markovlab.engine._numbers import parse_number
 from markovlab.explain._language import translator
 from markovlab.files._sheet import excerpt
 
@@ -64,6 +63,7 @@ def mark_all(manifest: Manifest, submissions: Sequence[Submission], note: Note) 
 def _mark_one(manifest: Manifest, result: Result, handed: list[Submission]) -> Iterator[tuple[str, str]]:
     """Fill in the verdicts, and yield whatever needs the instructor's eye."""
     _ = translator(manifest.lang, "handouts")
+    yield from dict.fromkeys(note for submission in handed for note in submission.notes)
     latest_counts = _in_order_of_time(handed)
     asked = [question for submission in handed for question in submission.answers]
     if len(asked) > len(set(asked)):
@@ -114,7 +114,7 @@ def _judge(question: Question, answer: Answer, lang: str) -> Mark:
 
 def _meaning(text: str) -> object:
     try:
-        return parse_number(text)
+        return typed_number(text)
     except MarkovError:
         return text
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -28,11 +28,13 @@ WHO = {
 NAMED = ("name", "surname", "first name")
 
 _FOOTER = re.compile(
-    r"(total|sum|count|итого|всего|преподаватель|староста|подпись|дата|date|signature|teacher|instructor)"
+    r"(total|sum|count|итого|всего|преподаватель|староста|подпись|дата|date|signature|teacher|instructor"
+    r"|points possible)"
     r"(\s*$|\s*[:_]|\b.*[\d:_])",
     re.IGNORECASE,
 )
 _GROUP_HEADING = re.compile(r"(?:group|группа)[\s:№]+(.+)", re.IGNORECASE)
+_VARIANT_WORD = re.compile(r"^(?:(?:variant|var|вариант|вар)\.?\s*)?[№#]?\s*(?=\d+$)", re.IGNORECASE)
 _NUMBERING = re.compile(r"^\d{1,4}[.)]\s*(?=[^\W\d])")
 
 
@@ -154,6 +156,7 @@ def _people(table: Records, exercises: Sequence[str], warnings: list[str]) -> li
             continue
         group = person.group or headings.get(record.sheet) or record.sheet.title * several
         wishes = {name: _whole(record[name]) for name in ("variant", *exercises) if record[name]}
+        wishes = {name: _VARIANT_WORD.sub("", wish) for name, wish in wishes.items()}
         wishes[""] = wishes.pop("variant", "")
         people.append(replace(person, group=group, wishes=wishes))
         pages[plain(person.name)].add(record.sheet.title)
@@ -177,11 +180,17 @@ def _bare_list(sheets: list[Sheet], warnings: list[str]) -> list[Person]:
     if len(sheets) > 1 or not all(len(row) == 1 and any(map(str.isalpha, row[0])) for row in rows):
         return []
     check_size(len(rows), sheet.name)
-    names = [" ".join(_NUMBERING.sub("", row[0]).split()) for row in rows]
-    warnings.append(
-        f"{sheet.name} has no header, so every line was read as a name, from {excerpt(names[0])} on."
-    )
-    return [Person(name, place=sheet.row_place(i)) for i, name in enumerate(names)]
+    people, group = [], ""
+    for i, row in enumerate(rows):
+        name = " ".join(_NUMBERING.sub("", row[0]).split())
+        if heading := _GROUP_HEADING.fullmatch(name):
+            group = heading[1]
+        else:
+            people.append(Person(name, group, place=sheet.row_place(i)))
+    if people:
+        first = excerpt(people[0].name)
+        warnings.append(f"{sheet.name} has no header, so every line was read as a name, from {first} on.")
+    return people
 
 
 def _without_repeats(people: list[Person], warnings: list[str]) -> list[Person]:
@@ -218,12 +227,38 @@ def recognise(people: Sequence[Person], known: Sequence[Person]) -> dict[int, in
         free = set(olds[name])
         pairs = [(i, j) for i in namesakes for j in olds[name]]
         for i, j in sorted(pairs, key=lambda pair: likeness(people[pair[0]], known[pair[1]]), reverse=True):
-            # People change groups and addresses, but not record books.
+            # Among namesakes, another record book means another person.
             other_book = len({people[i].details[1], known[j].details[1]} - {""}) > 1
             if i not in found and j in free and not other_book:
                 found[i] = j
                 free.remove(j)
+    if found:  # so it is the same class, and not another whose numbers happen to agree
+        _recognise_corrected(people, known, found)
     return found
+
+
+def _recognise_corrected(people: Sequence[Person], known: Sequence[Person], found: dict[int, int]) -> None:
+    """Pair a new row with a vanished one if they share the name's words, or a word and a book or address."""
+
+    def signs(person: Person) -> Iterator[tuple[object, ...]]:
+        parts = tuple(sorted(re.findall(r"\w+", plain(person.name))))
+        yield parts, person.details[0]
+        yield (parts,)
+        for detail in person.details[1:]:
+            if len(detail) > 3:  # a shorter number may only count the rows
+                yield from (("word", part, detail) for part in parts)
+
+    rows: dict[tuple[object, ...], set[int]] = defaultdict(set)
+    olds: dict[tuple[object, ...], set[int]] = defaultdict(set)
+    for holders, everyone, paired in ((rows, people, set(found)), (olds, known, set(found.values()))):
+        for i in set(range(len(everyone))) - paired:
+            for sign in signs(everyone[i]):
+                holders[sign].add(i)
+    for sign in sorted(rows.keys() & olds.keys(), key=lambda sign: (-len(sign), repr(sign))):  # surest first
+        if len(rows[sign]) == len(olds[sign]) == 1:
+            (i,), (j,) = rows[sign], olds[sign]
+            if i not in found and j not in found.values():
+                found[i] = j
 
 
 def labels(people: Sequence[Person], known: Sequence[Person], taken: Iterable[str]) -> list[str]:

@@ -6,11 +6,12 @@ import re
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
+from markovlab.assignments._folder import MANIFEST
 from markovlab.assignments._identify import Questions, Register
 from markovlab.assignments._manifest import Manifest, Student
 from markovlab.assignments._notebooks import read_notebook, variables
@@ -24,6 +25,13 @@ from markovlab.files._sheet import MOST_BYTES, MOST_UNPACKED_BYTES, Cell, excerp
 
 _MOST_FILES = 20_000
 _TIME = ("timestamp", "submitted", "completion time", "отметка времени", "время создания", "время отправки")
+_QUIZ_COLUMN = re.compile(r"\[(score|feedback|балл|баллы|отзыв|количество баллов)\]\s*$", re.IGNORECASE)
+_UNMARKABLE = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".jpg", ".jpeg", ".png", ".heic", ".html", ".py")
+# In an assignment's folder: all that markovlab writes, but for the notebooks and tables that get filled in.
+_OWN = re.compile(
+    r"instructor/((key|manifest|moodle|checksums)\.|solutions/)|students/.*\.(pdf|docx|html)$|feedback/"
+    r"|(marks|summary)[^/]*\.(csv|xlsx|txt)$"
+)
 _COLUMNS = WHO | {
     "exercise": words.EXERCISE,
     "question": words.QUESTION,
@@ -49,6 +57,7 @@ class Submission:
     answers: dict[tuple[str, str], list[Answer]] = field(default_factory=lambda: defaultdict(list))
     time: dict[str, tuple[int, ...]] = field(default_factory=dict)  # by each way to read a form's date
     named_for: Student | None = None  # whom the file's name suggests
+    notes: list[tuple[str, str]] = field(default_factory=list)  # each with a word for its kind
 
 
 class Collector:
@@ -87,6 +96,8 @@ class Collector:
         try:
             with zipfile.ZipFile(io.BytesIO(archive.content)) as opened:
                 members = [m for m in opened.infolist() if not m.is_dir() and not _is_litter(m.filename)]
+                names = {member.filename for member in members}
+                members = [m for m in members if not _is_own(PurePosixPath(m.filename), names.__contains__)]
                 sizes = [member.file_size for member in members]
                 if (
                     len(sizes) > _MOST_FILES
@@ -103,6 +114,11 @@ class Collector:
         try:
             if file.name.lower().endswith(".ipynb") or re.match(rb'\W{0,9}\{\s*"', file.content):
                 self._read_notebook(file)
+            elif file.name.lower().endswith(_UNMARKABLE):
+                raise MarkovError(
+                    f"{file.name} is neither a notebook nor a table. Type its answers into "
+                    "instructor/answers.xlsx, and give that too."
+                )
             else:
                 self._read_table(file)
         except MarkovError as error:
@@ -122,7 +138,7 @@ class Collector:
             if text and variable in self._variables:
                 submission.answers[self._variables[variable]].append(Answer(text, file.name))
             elif text:
-                self.note("unknown", f"{file.name}: {variable} is no question's name.")
+                submission.notes.append(("unknown", f"{file.name}: {variable} is no question's name."))
         self.submissions.append(submission)
 
     def _return_borrowed(self) -> None:
@@ -133,40 +149,49 @@ class Collector:
             if named and named is not owner:
                 if owner.label in owners and named.label not in owners:
                     submission.student = named
-                self.note(
-                    "check",
+                text = (
                     f"{submission.place} is named for {named.label}, but it is the sheet of {owner.label}. "
-                    f"It was marked as the work of {submission.student.label}.",
+                    f"It was marked as the work of {submission.student.label}."
                 )
+                submission.notes.append(("check", text))
 
     def _read_table(self, file: Upload) -> None:
         table = find_records(read_sheets(file), _COLUMNS, [(*NAMED, "record book", "email")], sheets="all")
         long = "answer" in table and ("question" in table or "exercise" in table)
+        _pass_over_form_columns(table)
+        if long and {"exact", "tolerance"} <= set(table.header):
+            self.note("check", f"{file.name} looks like the key. Its answers were marked as the students'.")
         columns = {} if long else self._answer_columns(table)
         whole: dict[str, Submission] = {}
-        for record in table:
+        for record, named in zip(table, _naming_rows(table) if long else table, strict=True):
             cells = [(record["question"].shown, record["answer"])] if long else []
             cells += [(header, record.cells[j]) for j, header in columns.items()]
             cells = [(question, cell) for question, cell in cells if cell]
-            if not cells or not (student := self._student(record)):
+            if not cells or not (student := self._student(named)):
                 continue
             submission = Submission(student, file.name if long else record.place, time=_times(record))
             if not long or whole.setdefault(student.label, submission) is submission:
                 self.submissions.append(submission)
             submission = whole.get(student.label, submission)
+            if other := self._register.other_owner(person_in(named), student):
+                text = f"{named.place} has the record book or the email of {other.label}."
+                submission.notes.append(("check", text))
             for question, cell in cells:
                 meanings = self._find_question(record["exercise"].shown, question)
                 if len(meanings) == 1:
                     submission.answers[meanings[0]].append(_answer(cell))
+                    if doubt := _other_variant(record, student, meanings[0][0]):
+                        submission.notes.append(("check", f"{file.name} {doubt}."))
                 else:
                     asked = excerpt(f"{record['exercise'].shown} {question}".strip())
                     why = "could be of several exercises" if meanings else "is no question of this assignment"
-                    self.note("unknown", f"{record.place}: {asked} {why}.")
+                    submission.notes.append(("unknown", f"{record.place}: {asked} {why}."))
 
     def _answer_columns(self, table: Records) -> dict[int, str]:
         """In a table with a row for each student, the columns that hold answers."""
         named = {j for key, j in table.columns.items() if key != "answer"}
         others = {j: header for j, header in enumerate(table.header) if j not in named}
+        others = {j: header for j, header in others.items() if not _QUIZ_COLUMN.search(header)}
         columns = {j: header for j, header in others.items() if self._find_question("", header)}
         if "answer" in table and len(self._variables) == 1:
             columns[table.columns["answer"]] = next(iter(self._variables.values()))[1]
@@ -198,7 +223,7 @@ class Collector:
         except MarkovError as error:
             self.note("unreadable", str(error))
             return None
-        found = self._find_student(who)
+        found = self._find_student(who, "time" in record.columns)
         if len(found) == 1:
             return found[0]
         name = excerpt(who.name or who.book or who.email, 80)
@@ -206,12 +231,49 @@ class Collector:
             self.note("unknown", f"{record.place} has answers but no name.")
         elif found:
             options = listed(student.label for student in found)
-            self.note("unknown", f"{record.sheet.place}: {name} could be any of {options}. Write which.")
+            cure = "Write which, or put the sheet's code for the name."
+            self.note("unknown", f"{record.sheet.place}: {name} could be any of {options}. {cure}")
         else:
             near = self._nearest(who.name)
             hint = f' If it is "{near.label}", correct the name.' if near else ""
             self.note("unknown", f"{record.sheet.place}: {name} is not in this class.{hint}")
         return None
+
+
+def _pass_over_form_columns(table: Records) -> None:
+    """A form may add its own ID, which counts the rows, and a Name that is empty unless students sign in."""
+    counts_rows = table.columns.get("record book") == 0 and words.fold(table.header[0]) == "id"
+    if counts_rows and "time" in table and any(key in table for key in (*NAMED, "email")):
+        table.columns["row"] = table.columns.pop("record book")
+    filled = [text if any(record.cells[j] for record in table) else "" for j, text in enumerate(table.header)]
+    filled[0] = "" if "row" in table else filled[0]
+    table.columns.update(words.Headers(WHO).match(filled))
+
+
+def _naming_rows(table: Records) -> Iterator[Record]:
+    """For each row, the one that says whose it is: a name may be written once, beside the first answer."""
+    named = None
+    for record in table:
+        if not named or named.sheet is not record.sheet or any(record[key] for key in WHO):
+            named = record
+        yield named
+
+
+def _other_variant(record: Record, student: Student, exercise: str) -> str | None:
+    """Says so if a row gives a variant that is not the student's, as last week's table would."""
+    given, own = record["variant"].shown, student.variants[exercise]
+    options = [own] if record["exercise"] else student.variants.values()
+    if not given or given.lstrip("0") in (label.lstrip("0") for label in options):
+        return None
+    return f"gives variant {excerpt(given)}, but {exercise} was marked by the sheet's variant, {own}"
+
+
+def _is_own(path: PurePath, exists: Callable[[str], bool]) -> bool:
+    """Whether this is an assignment's key, marks or the like, which must not be taken for students' work."""
+    return any(
+        _OWN.match(path.relative_to(folder).as_posix()) and exists((folder / MANIFEST).as_posix())
+        for folder in path.parents
+    )
 
 
 def _is_litter(path: str) -> bool:
@@ -236,7 +298,8 @@ def _files(source: Source) -> Iterator[tuple[str, Source]]:
         for number, file in enumerate(sorted(path.rglob("*"))):
             if number > _MOST_FILES:
                 raise MarkovError(f"{path} holds over {_MOST_FILES:,} files. Name the folder of submissions.")
-            if file.is_file() and not _is_litter(name := file.relative_to(path).as_posix()):
+            name = file.relative_to(path).as_posix()
+            if file.is_file() and not _is_litter(name) and not _is_own(file.resolve(), os.path.exists):
                 yield name, file
     else:
         yield "/".join(part for part in path.parts[-2:] if part != path.anchor), path

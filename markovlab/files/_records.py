@@ -22,7 +22,8 @@ NAME = _either(
     "name, full name, student name, name of student, your name, student, ФИО, ФИО студента, "
     "ФИО обучающегося, фамилия имя отчество, фамилия имя, фамилия и имя, имя и фамилия, имя фамилия, "
     "фамилия И.О., полное имя, имя студента, ваше ФИО, ваше имя, студент, обучающийся, учащийся, ученик, "
-    "слушатель, курсант, names, students, студенты"
+    "слушатель, курсант, names, students, студенты, your full name, name and surname, "
+    "first and last name, name2, введите ФИО, укажите ФИО, ваши фамилия и имя, ваша фамилия и имя"
 )
 SURNAME = _either("surname, last name, family name, фамилия")
 GIVEN_NAME = _either("first name, given name, forename, имя")

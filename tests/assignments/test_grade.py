@@ -1,6 +1,7 @@
 import itertools
 import json
 import math
+import shutil
 import zipfile
 
 import pytest
@@ -155,8 +156,9 @@ def test_the_latest_row_of_a_form_counts_if_it_is_known(table, grade, early, lat
     assert "Duplicate (1)" in summary
 
 
-def test_a_misspelt_name_is_pointed_out_but_not_guessed(table, grade):
-    marks, summary = grade(table("name,p1", "Bob Rey,1", "Ann Lee,1"))
+@pytest.mark.parametrize("name", ["Bob Rey", "Ray"])
+def test_a_misspelt_name_is_pointed_out_but_not_guessed(table, grade, name):
+    marks, summary = grade(table("name,p1", f"{name},1", "Ann Lee,1"))
     assert marks["Bob Ray"]["status"] == "missing"
     assert 'If it is "Bob Ray"' in summary
 
@@ -218,3 +220,90 @@ def test_a_manifest_that_cannot_be_used(homework, old, new, message):
     path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(ml.MarkovError, match=message):
         ml.grade(homework, homework / "instructor/key.csv")
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_the_key_and_old_marks_in_a_folder_are_nobodys_work(homework, grade, tmp_path, packed):
+    (homework / "returned").mkdir()
+    (homework / "returned/ann.ipynb").write_bytes(filled(homework, ANN).content)
+    for _ in range(2):  # the second time, marks.csv is there too
+        everything = shutil.make_archive(tmp_path / "all", "zip", tmp_path, "hw") if packed else tmp_path
+        marks, summary = grade(everything)
+        assert [row["score"] for row in marks.values()] == ["6", "0", "0", "0"]
+        assert "Unreadable" not in summary
+    assert "looks like the key" in grade(homework / "instructor/key.csv")[1]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [
+            "Timestamp,Total score,Name,p1,p1 [Score],p1 [Feedback],p2,p2 [Score]",
+            "2025-03-01 10:00,0.00 / 0,Ann Lee,0.05065,-- / 0,,0.01839,-- / 0",
+        ],
+        [
+            "ID,Start time,Completion time,Email,Name,Your full name,p1,p2",
+            "1,3/1/25 10:00:00,3/1/25 10:05:00,anonymous,,Ann Lee,0.05065,0.01839",
+        ],
+        [LONG, "Bob Ray,three-cars,p1,", "Ann Lee,three-cars,p1,", ",,p2,0.01839", ",,p4,0.8294"],
+        ["name;p1;p3", "Ann Lee;0,05065.;20307/200000 ≈ 0,1015"],
+    ],
+)
+def test_more_forms_of_answer_table(table, grade, lines):
+    marks, _ = grade(table(*lines))
+    assert (marks["Ann Mary Lee"]["score"], marks["Ann Mary Lee"]["status"]) == ("2", "marked")
+    assert marks["Bob Ray"]["status"] == "missing"
+
+
+def test_two_different_numbers_are_no_answer(table, grade):
+    marks, _ = grade(table("name,p1,p2", "Ann Lee,0.05065 = 0.3,0.3 = 0.01839"))
+    assert (marks["Ann Mary Lee"]["score"], marks["Ann Mary Lee"]["status"]) == ("0", "check")
+
+
+@pytest.mark.parametrize(
+    ("lines", "note"),
+    [
+        ([LONG, "Ann Lee,three-cars,p1,0.05065", "Ann Lee,three-cars,p9,1"], "is no question"),
+        (["name,record book,p1", "Ann Lee,19-0407,0.05065"], "or the email of Bob Ray"),
+        ([LONG + ",variant", "Ann Lee,three-cars,p1,0.05065,407"], 'gives variant "407"'),
+    ],
+)
+def test_a_doubtful_row_shows_beside_the_mark(table, grade, lines, note):
+    ann = grade(table(*lines))[0]["Ann Mary Lee"]
+    assert (ann["score"], ann["status"]) == ("1", "check")
+    assert note in ann["notes"]
+
+
+def test_a_form_does_not_give_a_late_namesakes_answer_to_the_first(table, tmp_path, rows):
+    lines = ["name,group,variant", "Ann Lee,A,1", "Bob Ray,A,2", "Ann Lee,B,3"]
+    for count in (3, 4):
+        ml.assign(table(*lines[:count]), "building-materials", tmp_path / "hw", formats="ipynb")
+    form = table("Timestamp,name,group,p", "2025-03-01 10:00,Ann Lee,A,0.53", "2025-03-01 11:00,Ann Lee,,0.1")
+    assert "could be any of" in ml.grade(tmp_path / "hw", form).summary
+    assert rows(tmp_path / "hw/marks.csv")[0]["score"] == "1"
+
+
+def test_a_forms_row_number_is_no_record_book(table, tmp_path):
+    ml.assign(table("id,name", "1,Ann Lee"), "building-materials", tmp_path / "hw", formats="ipynb")
+    with pytest.raises(ml.MarkovError, match="is not in this class"):
+        ml.grade(tmp_path / "hw", table("ID,Completion time,Name,p", "1,3/1/25 10:05:00,Zed Other,0.5"))
+
+
+@pytest.mark.parametrize(
+    ("row", "name"),
+    [
+        ("1902,Bob Rey", "Bob Rey"),
+        ("1902,Bob Rey", "Bob Ray"),
+        ("1903,Bob Ray", "Bob Ray"),
+        (",Ray Bob", "Ray Bob"),
+    ],
+)
+def test_a_corrected_row_keeps_its_sheet_and_its_mark(table, tmp_path, rows, row, name):
+    folder = tmp_path / "hw"
+    ml.assign(table("id,name", "1,Ann Lee", "1902,Bob Ray"), "building-materials", folder, formats="ipynb")
+    key = rows(folder / "instructor/key.csv")
+    again = ml.assign(table("id,name", "1,Ann Lee", row), "building-materials", folder)
+    assert "taken for the same students" in again.warnings[0]
+    assert rows(folder / "instructor/key.csv") == key
+    ml.grade(folder, table("name,p", f"{name},{key[1]['answer']}"))
+    assert [row["score"] for row in rows(folder / "marks.csv")] == ["0", "1"]

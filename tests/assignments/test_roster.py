@@ -37,6 +37,22 @@ def test_names_that_begin_like_a_footer_are_students():
     assert [person.name for person in read("\n".join(["name", *names]))] == names
 
 
+def test_headings_and_gradebook_rows_are_no_students():
+    assert read("Группа ИС-1\nОрлова Анна\n") == [Person("Орлова Анна", "ИС-1")]
+    assert read('Student,ID\n    Points Possible,\n"Lee, Ann",\n') == [Person("Lee, Ann")]
+
+
+@pytest.mark.parametrize("typed", ["№3", "№ 3", "Вариант 3", "вар. 3", "variant #3"])
+def test_a_variant_may_be_written_with_its_word(typed):
+    assert read(f"name;variant\nAnn;{typed}\n")[0].wishes[""] == "3"
+
+
+def test_numbers_that_count_the_rows_tell_nothing_about_who_is_who():
+    known = [Person("Ann Lee", book="1"), Person("Bob Ray", book="2"), Person("Bob Zed", book="3")]
+    people = [Person("Ann Lee", book="1"), Person("Bob Day", book="2"), Person("Bob Zed", book="4")]
+    assert recognise(people, known) == {0: 0, 2: 2}
+
+
 def test_numbers_keep_their_digits():
     ann, bob = read("name,record book,variant\nAnn,190407.0,3.0\nBob,000７,007\n")
     assert (ann.book, ann.wishes[""], bob.book, bob.wishes[""]) == ("190407", "3", "0007", "007")
