@@ -101,7 +101,7 @@ class _Window:
         return [Shown(f"{limits} {{{integrand}}}", integrand.exact)] if same else []
 
     def probability(self, m: Any) -> Any:
-        return PoissonFlow(self.mean).probability(m, 1)  # the mean is all that matters, and is found once
+        return PoissonFlow(1).exact().probability(m, self.mean)  # only the mean matters, and it is found once
 
     def formula(self, m: Any) -> Shown:
         count = self.page.n(m)
