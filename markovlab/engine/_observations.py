@@ -2,7 +2,6 @@
 
 import re
 import warnings
-import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
