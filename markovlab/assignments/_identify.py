@@ -7,10 +7,9 @@ from collections.abc import Sequence
 
 from markovlab.assignments._manifest import Manifest, Student, Task
 from markovlab.assignments._roster import Person, plain
-from markovlab.files._records import fold
+from markovlab.files._records import LOOKALIKES, fold
 
 _EXERCISE_WORD = re.compile(r"^(?:exercise|task|problem|answer|задача|задание|упражнение|ответ)(?=\d)")
-_LOOKALIKES = str.maketrans("аеорсух", "aeopcyx")
 
 
 def _words(text: str) -> list[str]:
@@ -107,7 +106,7 @@ class Questions:
 
     @staticmethod
     def _folded(text: str) -> str:
-        return _EXERCISE_WORD.sub("", fold(text)).translate(_LOOKALIKES)
+        return _EXERCISE_WORD.sub("", fold(text)).translate(LOOKALIKES)
 
     def find(self, exercise: str, question: str) -> list[tuple[str, str]]:
         """What the text may mean. A form's header may go on, as in "2.p1: the probability that..."."""

@@ -8,7 +8,7 @@ from markovlab.engine._continuous import ContinuousChain
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._jump_model import JumpModel
 from markovlab.engine._model import Immutable
-from markovlab.engine._numbers import tidy
+from markovlab.engine._numbers import shown, tidy
 from markovlab.engine._stay import Stay
 
 
@@ -20,7 +20,11 @@ class Equivalent(Immutable):
     """
 
     def __init__(self, model: JumpModel, up: Any) -> None:
-        self._up = Stay(model, up)
+        try:
+            self._up = Stay(model, up)
+        except MarkovError as error:  # an element has no start to give
+            cure = "Choose up states that the model keeps leaving and entering."
+            raise MarkovError(str(error).replace("Say where the stay begins: start=...", cure)) from None
         self._down = Stay(model, list(model._labels.pick(np.flatnonzero(~self._up._mask))))
 
     @property
@@ -53,5 +57,5 @@ class Equivalent(Immutable):
 
     def __repr__(self) -> str:
         values = self._up.mean, self._down.mean, self.availability
-        up, down, share = (f"{value:.6g}" if isinstance(value, float) else value for value in values)
+        up, down, share = (shown(value, 6) for value in values)
         return f"<Element with mean up time {up}, mean down time {down} and availability {share}>"

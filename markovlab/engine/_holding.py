@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from markovlab.engine._errors import MarkovError
-from markovlab.engine._law import Atomic, Law, Tabulated, numbers_only
+from markovlab.engine._law import Atomic, Law, Tabulated
 from markovlab.engine._laws import Fixed
 from markovlab.engine._numbers import as_array, is_negative, is_symbolic, tidy
 from markovlab.engine._phases import MOST_PHASES, Phases, one_of, side_by_side
@@ -110,7 +110,8 @@ class Race(Holding):
 
     @cached_property
     def _winners(self) -> list[tuple[float, Law]]:
-        numbers_only([v for clock in self._clocks for v in clock._given if is_symbolic(v)], "this race")
+        for clock in self._clocks:
+            clock._need_numbers("this race")
         knots = np.unique(np.concatenate([(clock._atoms or clock._table)[0] for clock in self._clocks]))
         last = min(clock._support[1] for clock in self._clocks)
         # A rival's separate value cuts the density off; close knots keep the spline from rounding that.

@@ -55,7 +55,7 @@ class _Changing(Model):
         )
 
     stationary = stationaries = limit = long_run = classes = absorption = return_times = _no_long_run
-    hitting_probabilities = hitting_times = is_reversible = embedded = stay = _no_long_run
+    hitting_probabilities = hitting_times = is_reversible = embedded = stay = equivalent = _no_long_run
 
     @property
     def matrix(self) -> pd.DataFrame:

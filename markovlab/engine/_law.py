@@ -10,7 +10,7 @@ import numpy as np
 
 from markovlab.engine._errors import MarkovError
 from markovlab.engine._model import Immutable
-from markovlab.engine._numbers import Arithmetic, is_symbolic, scalar, whole
+from markovlab.engine._numbers import Arithmetic, is_symbolic, scalar, shown, whole
 from markovlab.engine._phases import Phases
 from markovlab.engine._quadrature import Curve, point_masses, resolve, spline
 from markovlab.engine._simulation import check_steps, generator
@@ -86,9 +86,7 @@ class Law(Immutable, ABC):
     """The law of a time that is never negative. It has a density, or else takes separate values only."""
 
     _phases: Phases | None = None  # if it is made of exponential phases
-    _atoms: tuple[np.ndarray, np.ndarray] | None = (
-        None  # its separate values, rising, and their probabilities
-    )
+    _atoms: tuple[np.ndarray, np.ndarray] | None = None  # separate values, rising, with their probabilities
     _support = (0.0, math.inf)
     _given: tuple[Any, ...] = ()  # its parameters as they were typed
 
@@ -124,8 +122,11 @@ class Law(Immutable, ABC):
         """The same law with its parameters in that arithmetic."""
         return self
 
+    def _need_numbers(self, what: str) -> None:
+        numbers_only([value for value in self._given if is_symbolic(value)], what)
+
     def _values(self, t: Any, curve: Curve, before: int, at_infinity: int) -> Any:
-        numbers_only([value for value in self._given if is_symbolic(value)], f"a value of {self!r}")
+        self._need_numbers(f"a value of {self!r}")
         return over_times(t, lambda times: curve(numbers_only(times, "a law's value")), before, at_infinity)
 
     def cdf(self, t: Any) -> Any:
@@ -146,7 +147,7 @@ class Law(Immutable, ABC):
 
     def sample(self, size: int, seed: Any = None) -> np.ndarray:
         """That many random times."""
-        numbers_only([value for value in self._given if is_symbolic(value)], f"a sample of {self!r}")
+        self._need_numbers(f"a sample of {self!r}")
         check_steps(count := whole(size, "size"))
         return self._draw(count, generator(seed))
 
@@ -307,12 +308,9 @@ class Frozen(Law):
         return self._frozen.rvs(count, random_state=rng)
 
     def __repr__(self) -> str:
-        given = [*map(_short, self._frozen.args), *(f"{k}={_short(v)}" for k, v in self._frozen.kwds.items())]
+        given = [shown(value, 6) for value in self._frozen.args]
+        given += [f"{name}={shown(value, 6)}" for name, value in self._frozen.kwds.items()]
         return f"{self._frozen.dist.name}({', '.join(given)})"
-
-
-def _short(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def as_law(law: Any, what: str) -> Law:

@@ -251,7 +251,7 @@ class Remainder(Law):
             self._check(gap != 0 and not is_negative(gap))
             self._rest, self._probability = Fixed(gap), gap / gap
         else:
-            numbers_only([value for value in self._given if is_symbolic(value)], repr(self))
+            self._need_numbers(repr(self))
             self._rest, self._probability = self._by_quadrature(first, second)
         self._phases = self._rest._phases
 
@@ -274,7 +274,7 @@ class Remainder(Law):
         elif symbols and isinstance(after, Fixed):
             reached = line.formulas_at(after.time)
         else:
-            numbers_only([value for value in self._given if is_symbolic(value)], repr(self))
+            self._need_numbers(repr(self))
             knots = np.empty(0) if after._atoms else np.union1d(after._table[0], self._law._table[0])
             times, masses = after._masses(knots)
             reached = (masses.ravel() @ line.at(times.ravel()))[:-1].tolist()

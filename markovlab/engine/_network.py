@@ -168,10 +168,8 @@ class RenewalExit:
     def cdf(self, times: np.ndarray) -> np.ndarray:
         values, errors = self._solve(times, 0)
         warn_if_rough(times, errors)
-        rising = np.argsort(times)
-        values[rising] = np.maximum.accumulate(
-            values[rising]
-        )  # two grids may differ by a hair where they meet
+        rising = np.argsort(times)  # two grids may differ by a hair where they meet
+        values[rising] = np.maximum.accumulate(values[rising])
         return values
 
     def pdf(self, times: np.ndarray) -> np.ndarray:

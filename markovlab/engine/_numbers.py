@@ -197,6 +197,6 @@ def tidy(value: Any, factor: bool = True) -> Any:
     return plain.xreplace({letter: base for base, letter in letters.items()})
 
 
-def shown(value: Any) -> str:
+def shown(value: Any, digits: int = 12) -> str:
     """A number as a message shows it."""
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)

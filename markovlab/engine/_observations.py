@@ -51,9 +51,7 @@ def _coded(columns: list[np.ndarray], states: Any) -> tuple[Labels, np.ndarray]:
     seen = [state.item() if isinstance(state, np.generic) else state for state in found.tolist()]
     if states is None:
         if (codes < 0).any() and all(isinstance(state, float) and state.is_integer() for state in seen):
-            seen = [
-                int(state) for state in seen
-            ]  # pandas turns whole numbers into floats to make room for NaN
+            seen = list(map(int, seen))  # pandas turns whole numbers into floats to make room for NaN
         try:
             states = sorted(seen)
         except TypeError:

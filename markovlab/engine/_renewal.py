@@ -29,9 +29,8 @@ _MOST_WORK = 350_000  # products at one frequency
 _DAMPING = 1e-11  # what is left of anything that wraps round the transform's circle
 _KEPT_BYTES = 50e6
 
-Pieces = dict[
-    Law | None, tuple[np.ndarray, np.ndarray]
-]  # by law: its shifts, and what each adds to each state
+# By law: its shifts, and what each adds to each state.
+Pieces = dict[Law | None, tuple[np.ndarray, np.ndarray]]
 
 
 class Arrow(NamedTuple):

@@ -18,7 +18,7 @@ from markovlab.engine._law import image_at, numbers_only, over_times
 from markovlab.engine._limits import Progress, check_cells
 from markovlab.engine._model import Immutable
 from markovlab.engine._network import END, ChainExit, Duration, Node, RenewalExit, exit_of, working_arithmetic
-from markovlab.engine._numbers import arithmetic_of, as_array, scalar, tidy, whole
+from markovlab.engine._numbers import arithmetic_of, as_array, scalar, shown, tidy, whole
 from markovlab.engine._simulation import Sampler, check_steps, generator
 from markovlab.engine._structure import block, dense, is_sparse, reachable
 from markovlab.engine._timing import timing_of
@@ -210,16 +210,10 @@ class Stay(Immutable, Duration):
         flows = self._weighted[doors] @ block(self._model._weights, doors, outside)
         return self._model._labels.series(flows / flows.sum() if flows.dtype == float else flows, outside)
 
-    def accumulate(self, theta: Any) -> pd.Series:
-        """n̂ Θ for any Θ, where θᵢⱼ is what one visit to i adds to j: a time, a cost or a count.
-
-        Give ``{(i, j): θᵢⱼ}``, a DataFrame with states as rows, or a square matrix in the order of
-        ``.subset``. Missing entries are 0. The columns need not be states.
-        """
+    def _read_theta(self, theta: Any) -> Mapping[Any, Any]:
+        """Any accepted form of Θ as ``{(visited, credited): value}``."""
         states = self.subset
-        columns: Any = ()
         if isinstance(theta, pd.DataFrame):
-            columns = theta.columns
             theta = {(i, j): value for i, row in theta.astype(object).iterrows() for j, value in row.items()}
         elif not isinstance(theta, Mapping):
             self._check_order("a bare matrix as Θ", "{(visited, credited): value}")
@@ -233,6 +227,16 @@ class Stay(Immutable, Duration):
             theta = {(states[i], states[j]): value for (i, j), value in np.ndenumerate(table)}
         if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in theta):
             raise MarkovError('the keys of Θ are pairs, such as {("working", "failed"): 0.5}.')
+        return theta
+
+    def accumulate(self, theta: Any) -> pd.Series:
+        """n̂ Θ for any Θ, where θᵢⱼ is what one visit to i adds to j: a time, a cost or a count.
+
+        Give ``{(i, j): θᵢⱼ}``, a DataFrame with states as rows, or a square matrix in the order of
+        ``.subset``. Missing entries are 0. The columns need not be states.
+        """
+        columns: Any = theta.columns if isinstance(theta, pd.DataFrame) else ()
+        states, theta = self.subset, self._read_theta(theta)
         labels, visits = Labels(states, len(states)), self.visits.tolist()
         if not len(columns):
             named = dict.fromkeys(j for _, j in theta)
@@ -360,8 +364,7 @@ class Stay(Immutable, Duration):
         return lengths.astype(np.int64) if self._discrete and lengths.max(initial=0) < 2**62 else lengths
 
     def __repr__(self) -> str:
-        mean = f"{self.mean:.6g}" if isinstance(self.mean, float) else self.mean
-        return f"<Stay in {{{self._names(self._mask)}}} with mean {mean}>"
+        return f"<Stay in {{{self._names(self._mask)}}} with mean {shown(self.mean, 6)}>"
 
 
 def plain(value: Any) -> Any:

@@ -11,9 +11,8 @@ from markovlab.engine._numbers import as_array
 from markovlab.engine._phases import Phases
 from markovlab.engine._structure import block, edges
 
-Arrows = tuple[
-    np.ndarray, ...
-]  # sources, targets, weights, and the mean and variance of the time before each
+# Sources, targets, weights, and the mean and variance of the time before each.
+Arrows = tuple[np.ndarray, ...]
 
 
 class Timing:

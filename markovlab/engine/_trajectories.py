@@ -21,7 +21,7 @@ from markovlab.engine._laws import Remainder
 from markovlab.engine._limits import Progress
 from markovlab.engine._model import Immutable
 from markovlab.engine._network import END, ChainExit, Duration, Node, RenewalExit, exit_of
-from markovlab.engine._numbers import as_array, tidy, whole
+from markovlab.engine._numbers import as_array, shown, tidy, whole
 from markovlab.engine._stay import Stay, plain
 from markovlab.engine._structure import block, dense
 
@@ -111,9 +111,8 @@ class Mixture(Immutable, Duration):
         return image_at(s, image, self._method._stay._model.arithmetic == "float")
 
     def __repr__(self) -> str:
-        mean = f"{self.mean:.6g}" if isinstance(self.mean, float) else self.mean
         count = len(self._weights)
-        return f"<{count:,} trajector{'y' if count == 1 else 'ies'} with mean {mean}>"
+        return f"<{count:,} trajector{'y' if count == 1 else 'ies'} with mean {shown(self.mean, 6)}>"
 
 
 class Trajectories(Mixture):
@@ -207,9 +206,8 @@ class Trajectories(Mixture):
 
     def _state_image(self, state: Hashable, s: Any, stretched: bool) -> Any:
         model = self._stay._model
-        if (position := model._labels.position(state)) not in self._stay._inside or self._stay._trapped[
-            position
-        ]:
+        position = model._labels.position(state)
+        if position not in self._stay._inside or self._stay._trapped[position]:
             raise MarkovError(f"the stay never passes through {quoted(state)}. Name a state of its subset.")
         return image_at(s, lambda s: self._image(position, s, stretched), model.arithmetic == "float")
 

@@ -11,8 +11,8 @@ from markovlab.engine._inhomogeneous import InhomogeneousChain
 from markovlab.engine._labels import Labels
 from markovlab.engine._numbers import rational, whole
 from markovlab.engine._structure import dense
-from markovlab.explain._format import given, together, value
-from markovlab.explain._kolmogorov import kolmogorov
+from markovlab.explain._format import together, value
+from markovlab.explain._kolmogorov import answer_at, kolmogorov
 from markovlab.explain._layout import added, equal, product
 from markovlab.explain._page import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, Page, check_model, total_of
 from markovlab.explain._solution import Solution
@@ -127,10 +127,7 @@ def _renewal(page: Page, at: Any, start: Any) -> Solution:
     )
     page.say(_("They are solved numerically, and weighed by the start:"))
     page.lines(r"p_j(t) = \sum_i p_i(0) \, \Phi_{ij}(t)")
-    moment = given(rational(at), page.lang)
-    page.answer(_("At $t = {time}$:", time=moment))
-    page.by_state(_("Probability"), answer, "p", f"({moment})")
-    page.check_total(answer, f"p_i({moment})")
+    answer_at(page, answer, at)
     return page.done(_("State probabilities at a time"))
 
 

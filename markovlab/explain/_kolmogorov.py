@@ -142,15 +142,10 @@ def _check_terms(page: Page, rates: Rates) -> None:
         return
     terms = []
     for i in range(len(model.states)):
-        if leaving := [_shown(page, rate) for (source, _j), rate in rates.items() if source == i]:
-            plain = not any(
-                isinstance(r, str) or is_symbolic(r) for (source, _j), r in rates.items() if source == i
-            )
-            out = (
-                page.n(sum(r for (source, _j), r in rates.items() if source == i))
-                if plain
-                else added(leaving)
-            )
+        if own := [rate for (source, _j), rate in rates.items() if source == i]:
+            leaving = [_shown(page, rate) for rate in own]
+            named = any(isinstance(rate, str) or is_symbolic(rate) for rate in own)
+            out = added(leaving) if named else page.n(sum(own))
             terms.append(product(added([product("-", out), *leaving]), page.sub("p", i)))
     page.lines(equal(r"\sum_i \frac{dp_i}{dt}", added(terms), "0"))
 
@@ -173,11 +168,11 @@ def _solve(page: Page, start: Any, at: Any) -> bool:
     page.say(_("The solution is the matrix exponential:"))
     page.lines(r"p(t) = p(0) \, e^{Qt} = p(0) \sum_{k=0}^{\infty} \frac{Q^k t^k}{k!}")
     if answer is not None:
-        _answer_at(page, answer, at)
+        answer_at(page, answer, at)
     return answer is not None
 
 
-def _answer_at(page: Page, answer: Any, at: Any) -> None:
+def answer_at(page: Page, answer: Any, at: Any) -> None:
     _, moment = (
         page.translate,
         given(as_array([at], "symbolic" if is_symbolic(at) else "exact")[0], page.lang),
@@ -202,7 +197,7 @@ def _integrate(page: Page, start: Any, at: Any) -> None:
     if page.small and end:
         columns = [(f"${page.sub('p', i)}(t)$", rows.iloc[:5, i]) for i in range(len(model.states))]
         page.columns("$t$", [f"${number(t, page.lang)}$" for t in marks], columns)
-    _answer_at(page, rows.iloc[4], at)
+    answer_at(page, rows.iloc[4], at)
     if page.small and end:
         before, here, after = rows.iloc[5:].to_numpy()
         generator = as_array(model.at(probe)._full_matrix(), "float")

@@ -221,7 +221,7 @@ class Page:
         if cut and not self._shortened:
             self.shorten(_("Formulas that would fill the page are left out or cut off."))
 
-    def matrix(self, name: str, rows: Any, positions: Any = None, columns: Any = None) -> None:
+    def matrix(self, name: str, rows: Any, positions: Any = None) -> None:
         """A named matrix; one that is too wide for the page is given by its entries that are not zero."""
         rows = np.asarray(rows, dtype=object)
         shown = self.grid(rows)
@@ -229,12 +229,11 @@ class Page:
             self.lines(equal(name, shown))
             return
         positions = range(len(rows)) if positions is None else positions
-        columns = positions if columns is None else columns
-        entries = [(positions[i], columns[j], x) for (i, j), x in np.ndenumerate(rows) if x != 0]
+        entries = [(positions[i], positions[j], x) for (i, j), x in np.ndenumerate(rows) if x != 0]
         self.lines(*(equal(self.sub(f"({name})", i, j), self.n(x)) for i, j, x in entries))
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[str]], align: str | None = None) -> None:
-        self._parts.append(table(header, rows, align))
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        self._parts.append(table(header, rows))
 
     def entry(self, x: Any) -> str:
         """A result in a table."""

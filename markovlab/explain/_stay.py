@@ -305,13 +305,7 @@ def _times(page: Page, found: Stay, places: np.ndarray) -> None:
 
 
 def _accumulated(page: Page, found: Stay, theta: Any, times: pd.Series) -> None:
-    _, states = page.translate, found.subset
-    if isinstance(theta, pd.DataFrame):
-        theta = {(i, j): x for i, row in theta.astype(object).iterrows() for j, x in row.items()}
-    elif not isinstance(theta, Mapping):
-        theta = {
-            (states[i], states[j]): x for (i, j), x in np.ndenumerate(np.array(dense(theta), dtype=object))
-        }
+    _, states, theta = page.translate, found.subset, found._read_theta(theta)
     rows = np.array([[theta.get((i, j), 0) for j in times.index] for i in states], dtype=object)
     rows = as_array(rows, "symbolic" if any(map(is_symbolic, rows.flat)) else "exact")
     page.step(

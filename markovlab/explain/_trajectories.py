@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from markovlab.engine._laws import Exponential
-from markovlab.engine._numbers import is_symbolic, rational, tidy
+from markovlab.engine._numbers import is_symbolic, nonnegative, rational, tidy
 from markovlab.engine._stay import Stay
 from markovlab.explain._format import Shown, given
 from markovlab.explain._laws import describe_jumps, law_in_words
@@ -79,6 +79,7 @@ def trajectories(
     )
     labels, results = [_("Mean"), _("Variance")], [[x.mean, x.variance] for x in (method, stay)]
     if at is not None:
+        nonnegative(at, "the time")
         for column, law in zip(results, (method, stay), strict=True):
             column.append(law.cdf(at))
         labels.append(f"$F({given(at if is_symbolic(at) else rational(at), lang)})$")
@@ -95,12 +96,6 @@ def trajectories(
         equal(r"\sum_i \hat{n}_i \theta_i", *stages, page.result(stay.mean)),
     )
     return page.done(_("Stay in a subset, by the method of trajectories"))
-
-
-def _squared(x: Shown) -> Shown:
-    return Shown(
-        rf"\left({x}\right)^{{2}}" if set(x) & set("^+-") or r"\frac" in x else f"{x}^{{2}}", x.exact
-    )
 
 
 def _merge(page: Page, stay: Stay) -> None:

@@ -51,7 +51,7 @@ Which = Literal["one", "first", "all"]
 
 _DEEPEST_HEADER = 200  # rows of title that are looked through
 _REMARK = re.compile(r"\s*[(\[][^()\[\]]*[)\]]\W*$")
-_LOOKALIKES = str.maketrans("аеорсухАВЕКМНОРСТХ", "aeopcyxABEKMHOPCTX")
+LOOKALIKES = str.maketrans("аеорсухАВЕКМНОРСТХ", "aeopcyxABEKMHOPCTX")
 
 
 class NoHeader(MarkovError):
@@ -134,7 +134,7 @@ class Headers:
         for looseness, form in enumerate((text, _REMARK.sub("", text))):
             word = fold(form)
             found = self.words.get(word) or (
-                len(word) < 5 and self.words.get(fold(form.translate(_LOOKALIKES)))
+                len(word) < 5 and self.words.get(fold(form.translate(LOOKALIKES)))
             )
             if found:
                 return found[0] + 1000 * looseness, found[1]

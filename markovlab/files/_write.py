@@ -49,10 +49,10 @@ def csv_text(rows: Rows) -> str:
     return "".join(",".join(map(field, row)) + "\n" for row in rows)
 
 
-def csv_bytes(rows: Rows, *, bom: bool | None = None) -> bytes:
+def csv_bytes(rows: Rows) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs unless the text is plain ASCII."""
     text = csv_text(rows)
-    return text.encode("utf-8-sig" if (not text.isascii() if bom is None else bom) else "utf-8")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:

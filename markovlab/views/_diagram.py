@@ -149,7 +149,7 @@ class Diagram:
         """Whether a graph would be unreadable, so that a summary must stand for it."""
         if self.size > MOST_IN_A_ROW or len(self.weights) > MOST_ARROWS:
             return True
-        return self.size > MOST_STATES and self.spots is None and not is_path(self.size, tuple(self.weights))
+        return self.size > MOST_STATES and self.spots is None and not is_path(tuple(self.weights))
 
     def written(self, text: str) -> str:
         return with_commas(text) if self.comma else text

@@ -125,6 +125,8 @@ def explore(
             )
         if isinstance(model, Model):
             model._need_numbers("a lab")
+        elif not model._varies:
+            duration(model.rate, "the rate")
         horizon = horizon or _horizon(model)  # chosen once, so that a faster model is seen to be faster
         if isinstance(model, PoissonFlow):
             return _flow_panels(model, float(horizon))

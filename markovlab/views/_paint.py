@@ -29,14 +29,14 @@ _Sizes = list[tuple[Callable[[float], Any], float]]
 class Picture(Figure):
     """A figure that pyplot does not hold, so it is shown once and freed like any other object."""
 
-    caption = "picture"
+    _caption = "picture"
 
     def __repr__(self) -> str:
-        return f"<Figure: {self.caption}>"
+        return f"<Figure: {self._caption}>"
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         png = b64encode(encoded(self, "png", DPI * SHARPNESS)).decode()
-        about = {"width": round(self.get_figwidth() * DPI), "alt": self.caption}
+        about = {"width": round(self.get_figwidth() * DPI), "alt": self._caption}
         return {"text/plain": repr(self), "image/png": png}, {"image/png": about}
 
 
@@ -155,7 +155,7 @@ def paint(ax: Axes, marks: Iterable[Mark], frame: Frame) -> None:
 def figure_of(marks: Iterable[Mark], frame: Frame, caption: str) -> Picture:
     figure = Picture(figsize=(frame.width / DPI, frame.height / DPI), dpi=DPI, facecolor="white")
     figure.set_layout_engine("none")
-    figure.caption = caption
+    figure._caption = caption
     FigureCanvasAgg(figure)
     paint(figure.add_axes((0, 0, 1, 1)), marks, frame)
     return figure

@@ -25,7 +25,7 @@ def place(size: int, edges: tuple[Edge, ...]) -> np.ndarray:
     return min(_candidates(graph, pairs), key=lambda spots: _clutter(spots, pairs))
 
 
-def is_path(size: int, edges: tuple[Edge, ...]) -> bool:
+def is_path(edges: tuple[Edge, ...]) -> bool:
     """Whether every jump leads to the next state or the one before."""
     return all(abs(i - j) <= 1 for i, j in edges)
 

@@ -61,7 +61,7 @@ class _Matrix(Panel):
             box = Frame(area.left + column * cell, area.top + row * cell, cell, cell)
             marks.append(Box(box, PALETTE[0], 0.12 + strongest * (totals[row, column] / largest) ** 0.7))
             if numbered:
-                text = diagram.texts[row, column]
+                text = diagram.texts.get((row, column), "1")  # a semi-Markov state with no arrow stays
                 size = min(11, (cell - 3) / max(text_width(text, 1), 1))
                 marks += [Text(box.centre, text, size)] * (size >= 8)
         below = beside = -np.inf

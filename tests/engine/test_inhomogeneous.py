@@ -52,6 +52,7 @@ def test_symbols_in_a_later_step():
             "step 3: ",
         ),
         (lambda: ml.InhomogeneousChain(SERVICES).stationary(), "changes with time"),
+        (lambda: ml.InhomogeneousChain(SERVICES).equivalent("S1"), "changes with time"),
         (lambda: ml.InhomogeneousContinuousChain([[0, 1], [1, 0]]), "function"),
         (
             lambda: ml.InhomogeneousContinuousChain(lambda t: [[0, 1 - t], [1, 0]]).distribution(2, "S1"),

@@ -226,3 +226,8 @@ TWO_LOOPS = ml.DiscreteChain(np.kron(np.eye(2), [[0, 1], [1, 0]]))
 def test_errors(call, message):
     with pytest.raises(ml.MarkovError, match=message):
         call()
+
+
+def test_an_element_that_is_never_repaired_is_not_asked_for_a_start():
+    with pytest.raises(ml.MarkovError, match=r"never entered.*Choose up states"):
+        ml.ContinuousChain([[0, 1], [0, 0]]).equivalent("S1")

@@ -281,3 +281,13 @@ def test_unusual_models_get_true_solutions(lang, proofread):
 def test_bad_requests_are_refused(request_, message):
     with pytest.raises(ml.MarkovError, match=message):
         request_()
+
+
+def test_a_semi_markov_distribution_is_explained_at_a_symbolic_time():
+    process = ml.SemiMarkovProcess([[0, 1], [0, 1]], [ml.Exponential(2), None])
+    assert "e^{- 2 u}" in explain.distribution(process, sympy.Symbol("u", positive=True), "S1").markdown
+
+
+def test_trajectories_are_explained_at_one_time_only():
+    with pytest.raises(ml.MarkovError, match="the time is"):
+        explain.trajectories(THREE, ["S1", "S2"], at=[1, 2])

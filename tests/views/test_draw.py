@@ -201,3 +201,9 @@ def test_numbers_as_labels(value, text):
 def test_bad_input_is_named(model, options, message):
     with pytest.raises(ml.MarkovError, match=message):
         ml.draw(model, **options)
+
+
+def test_the_matrix_of_a_semi_markov_process_shows_a_state_that_is_never_left():
+    clocks = {i: {j: ml.Exponential(1) for j in range(10) if j != i} for i in range(9)}
+    shown = texts(ml.draw(ml.SemiMarkovProcess.from_clocks(clocks), probabilities=[0.1] * 10))
+    assert shown.count("0.111") == 81 and "10 states, 82 transitions" in shown

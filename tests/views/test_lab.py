@@ -6,6 +6,7 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from _geometry import collisions
 
 import markovlab as ml
@@ -229,3 +230,8 @@ def test_memory_is_flat_after_1000_moves():
 
     warm = blocks_after(500)
     assert blocks_after(1000) - warm < 300  # keeping a single object at each move would add 1,000
+
+
+def test_a_flow_with_a_symbol_is_explained():
+    lab = ml.explore(lambda k=1: ml.PoissonFlow(k * sympy.Symbol("a")), k=(1, 5))
+    assert "symbol" in lab.message
