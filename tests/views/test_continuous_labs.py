@@ -102,6 +102,14 @@ def test_each_broken_property_shows_in_the_counts():
         assert moments(lab) == (pytest.approx(mean, rel=0.06), pytest.approx(variance, rel=0.15))
     lab.set(flow="timetable")
     assert moments(lab) == (6, 0)
+    assert "at the measured rate, 3 per min, would have 6.00" in note(lab)
+
+
+def test_a_state_without_arrows_in_or_out_has_no_such_flow():
+    lab = ml.labs.kolmogorov(ml.ContinuousChain([[0, 2], [0, 0]]))
+    assert note(lab) == "State S1 at t = 0: inflow none; outflow 2 · 1.000 = 2.000; slope −2.000."
+    lab.set(state="S2")
+    assert note(lab) == "State S2 at t = 0: inflow 2 · 1.000 = 2.000; outflow none; slope 2.000."
 
 
 def test_counts_and_gaps_agree_with_their_laws():

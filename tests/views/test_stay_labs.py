@@ -48,6 +48,7 @@ def test_line_lab_finds_the_least_loss():
 
     lab = ml.labs.checked_line(build, utilisation, tau=(0.1, 1000, "log"), cost=(0, 0.09, 0.01))
     assert "about 10 h, which loses 0.2%" in text(lab)
+    assert "At τ = 1 h the line loses 1%." in text(lab)
     lab.set(cost=0)
     assert "the shorter the period" in text(lab)
     with pytest.raises(ml.MarkovError, match="range for the check period"):

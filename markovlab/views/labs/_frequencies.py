@@ -116,6 +116,7 @@ def checked_line(
                 f"Within this range, the {'longer' if best else 'shorter'} the period, the less is lost."
             )
         shown = {name: number(value, 6 if name == "utilisation" else 4) for name, value in figures.items()}
-        return [Graph(chain, width=1.25), plot, Readout(shown, width=0.5), Note(verdict)]
+        now = f"At τ = {number(tau)} h the line loses {number(100 * (1 - figures['utilisation']), 2)}%."
+        return [Graph(chain, width=1.25), plot, Readout(shown, width=0.5), Note(f"{now} {verdict}")]
 
     return Lab("A line under unreliable checks", show, controls)

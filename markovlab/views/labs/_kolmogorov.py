@@ -69,10 +69,10 @@ def _flows(rates: np.ndarray, p: np.ndarray, place: int) -> tuple[str, float]:
     inflow, outflow = float(p @ rates[:, place]), float(p[place] * rates[place].sum())
     terms = " + ".join(f"{number(rates[i, place])} · {p[i]:.3f}" for i in np.flatnonzero(rates[:, place]))
     slope = f"{round(inflow - outflow, 3) + 0.0:.3f}".replace("-", "−")
-    text = (
-        f"inflow {f'{terms} = ' * bool(terms)}{inflow:.3f}; "
-        f"outflow {number(rates[place].sum())} · {p[place]:.3f} = {outflow:.3f}; slope {slope}."
+    leaving = (
+        f"{number(rates[place].sum())} · {p[place]:.3f} = {outflow:.3f}" if rates[place].any() else "none"
     )
+    text = f"inflow {f'{terms} = {inflow:.3f}' if terms else 'none'}; outflow {leaving}; slope {slope}."
     return text, inflow - outflow
 
 

@@ -177,7 +177,8 @@ def compare_flows(
             [profile, _counts_plot(counts, rate * window, "simplest", title="Counts"), gaps],
             Note(
                 f"Counts in {_RUNS:,} runs of {quoted(flow)}: {_moments(counts)}. "
-                f"A simplest flow would have {rate * window:.2f} for both."
+                f"A simplest flow at the measured rate, {number(rate)} per {unit}, "
+                f"would have {rate * window:.2f} for both."
             ),
         ]
 
