@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import markovlab as ml
+from markovlab.views.labs._discrete import _run
 
 A = [
     [0.4, 0.25, 0.2, 0.1, 0.05],
@@ -77,8 +78,8 @@ def test_absorption_gives_the_ends_and_the_mean_steps():
     lab = ml.labs.absorption(part, passes=(0, 1), saved=(0, 1))
     assert "from shipped scrap steps test 0.854 0.146 1.59" in words(lab)  # 35/41, 6/41, 65/41
     assert "test 1 0 19 rework 1 0 20" in words(lab, passes=0.1, saved=1)
-    lab.set(passes=0)
-    assert "state is transient" in lab.message
+    assert "{test, rework} of period 2, {shipped}, {scrap}. No state is transient" in words(lab, passes=0)
+    assert not lab.message
 
 
 def test_absorption_into_a_class_of_several_states():
@@ -93,6 +94,13 @@ def test_a_long_run_comes_near_the_theory_and_a_run_repeats():
     found = re.search(r"up (\S+) \(0\.818\)", words(lab, length=10_000))
     assert float(found[1]) == pytest.approx(9 / 11, abs=0.015)  # four standard errors
     assert "up 0.010 (0.000); down 0.990 (1.000)" in words(lab, a=1, b=0, length=100)
+
+
+def test_a_longer_run_continues_the_shorter_one():
+    short, middle, long = (_run(car(), "up", length, 3).tolist() for length in (100, 1000, 10_000))
+    assert (short, middle, len(long)) == (long[:100], long[:1000], 10_000)
+    ring = ml.DiscreteChain([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+    assert _run(ring, "S1", 10_000, 1).tolist() == [k % 3 for k in range(10_000)]  # no seam between stages
 
 
 def test_the_fleet_beside_its_twin():

@@ -21,6 +21,7 @@ __all__ = ["absorption", "sample_path", "step_by_step"]
 
 _MOST_STEPS = 200
 _DIARY = 100  # steps of a run that are shown one by one
+_LENGTHS = (_DIARY, 1000, 10_000)
 
 
 def checked(model: Any, kind: type[Model]) -> Any:
@@ -162,10 +163,6 @@ def absorption(
 
     def show(start: Hashable, **values: Any) -> list[Any]:
         chain = model(**values)
-        if not len(chain._transient):
-            raise MarkovError(
-                "no state is transient, so the chain never leaves the class it starts in. Open a way out."
-            )
         p = chain.evolution(range(last + 1), start).to_numpy(dtype=float)
         shares = chain.long_run(start).to_numpy(dtype=float)
         plot = Plot("step k", "probability", xlim=(0, last), ylim=(0, 1), title="Absorbed by step k")
@@ -175,18 +172,31 @@ def absorption(
             names.append(plain(states[0]) if len(states) == 1 else _set(states))
             plot.line(range(last + 1), p[:, members].sum(axis=1), names[-1], colour=colour, dots=True)
             plot.level(shares[members].sum(), colour=colour)
+        graph = Graph(chain, highlight=[start], pos=pos, width=1.15)
+        if not len(chain._transient):
+            verdict = "No state is transient, so the chain never leaves the class that it starts in."
+            return [graph, plot, Note(f"{_structure(chain)} {verdict}")]
         ends = chain.absorption()
         times = chain.hitting_times(list(chain._labels.pick(np.concatenate(chain._closed))))
         cells = np.column_stack([ends.to_numpy(dtype=float), times.to_numpy(dtype=float)[chain._transient]])
         table = pd.DataFrame(cells, ends.index.rename("from"), [*names, "steps"])
         return [
-            Graph(chain, highlight=[start], pos=pos, width=1.15),
+            graph,
             plot,
             Table(table, states=chain.states, highlight=[start], title="Where it ends, and mean steps"),
             Note(_structure(chain)),
         ]
 
     return Lab("Absorption", show, controls, height=310)
+
+
+def _run(chain: DiscreteChain, origin: Hashable, length: int, run: int) -> np.ndarray:
+    """The state codes of a numbered run. It grows in stages, so that a longer one continues a shorter."""
+    codes = chain.simulate(_DIARY - 1, origin, seed=run).codes
+    for end in _LENGTHS[1 : _LENGTHS.index(length) + 1]:
+        more = chain.simulate(end - len(codes), chain.states[codes[-1]], seed=end + run).codes
+        codes = np.concatenate([codes, more[1:]])
+    return codes
 
 
 def sample_path(build: Any, /, *, start: Hashable = None, pos: Any = None, **ranges: Any) -> Lab:
@@ -197,12 +207,12 @@ def sample_path(build: Any, /, *, start: Hashable = None, pos: Any = None, **ran
     """
     model, controls, first = prepared(build, ranges, _chain, ("length", "run"))
     origin = _origin(first, start)
-    controls["length"] = Choice({f"{n:,} steps": n for n in (100, 1000, 10_000)}, label="length")
+    controls["length"] = Choice({f"{n:,} steps": n for n in _LENGTHS}, label="length")
     controls["run"] = Slider(1, 20, 1, step=1, label="run")
 
     def show(length: int, run: int, **values: Any) -> list[Any]:
         chain = model(**values)
-        codes = chain.simulate(length - 1, origin, seed=run).codes
+        codes = _run(chain, origin, length, run)
         shares = chain.long_run(origin).to_numpy(dtype=float)
         watched, size = np.arange(1, 101) * (length // 100), len(shares)
         blocks = np.arange(length) // (length // 100)
