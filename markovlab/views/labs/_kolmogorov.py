@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import ODEintWarning, odeint
 
 from markovlab.engine._birth_death import BirthDeath
 from markovlab.engine._continuous import ContinuousChain
@@ -135,6 +134,7 @@ def kolmogorov(
 
 def _sketch(chain: InhomogeneousContinuousChain, times: np.ndarray, start: Hashable) -> np.ndarray:
     """p(t) to the three decimals of a picture. The engine's eleven digits would not keep up with a slider."""
+    from scipy.integrate import ODEintWarning, odeint  # heavy, and only this lab needs it
 
     def slope(p: np.ndarray, time: float) -> np.ndarray:
         rates = chain._rates(time)
