@@ -121,7 +121,7 @@ def mark(question: Mapping[str, Any], typed: Any, lang: str = "en") -> Mark:
     try:
         number = _number(typed)
     except MarkovError:
-        return Mark("unreadable", _("Write one number, with no units: 0.25, 0,25, 1/4, 25% or 2.5e-1."))
+        return Mark("unreadable", _("Write one number, with no units: 0.25 or 0,25; 1/4; 25%; 2.5e-1."))
     answer, tolerance = question["answer"], question["tolerance"]
     if matches(number, answer, tolerance):
         return Mark("right", _("Right."))

@@ -9,6 +9,7 @@ subtracted and every component of a result keeps its relative accuracy.
 
 import decimal
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,6 +32,17 @@ class Elimination(Protocol):
 
     def solve_left(self, row: np.ndarray) -> np.ndarray:
         """r G."""
+
+
+def _plus_product(a: Any, b: Any, c: Any) -> Any:
+    return a + b * c
+
+
+def _plus_product_of_fractions(a: Any, b: Any, c: Any) -> Any:
+    """The same, brought to lowest terms once instead of twice."""
+    (p, q), (r, s), (t, u) = a.as_integer_ratio(), b.as_integer_ratio(), c.as_integer_ratio()
+    below = s * u
+    return Fraction(p * below + r * t * q, q * below)
 
 
 class OneByOne:
@@ -67,6 +79,7 @@ class OneByOne:
         onward = {j: simplify(weight / pivot) for j, weight in rows[k].items()}
         lost = simplify(leak[k] / pivot)
         inward = {i: simplify(rows[i].pop(k)) for i in into[k]}
+        plus_product = _plus_product_of_fractions if isinstance(pivot, Fraction) else _plus_product
         for j in onward:
             into[j].discard(k)
         for i, weight in inward.items():
@@ -74,7 +87,7 @@ class OneByOne:
             leak[i] += weight * lost
             for j, share in onward.items():
                 if j != i:
-                    row[j] = row.get(j, 0) + weight * share
+                    row[j] = plus_product(row[j], weight, share) if j in row else weight * share
                     into[j].add(i)
         rows[k], into[k] = {}, set()
         self._steps.append((k, pivot, onward, inward))

@@ -40,7 +40,7 @@ def parse_number(text: str) -> Fraction:
     found = _NUMBER.fullmatch(plain) if len(plain) <= _LONGEST_TEXT else None
     if not found:
         shown = text if len(text) <= 40 else text[:40] + "..."
-        raise MarkovError(f'"{shown}" is not a number. Write it like 0.25, 0,25, 1/4, 25% or 2.5e-1.')
+        raise MarkovError(f'"{shown}" is not a number. Write it as 0.25 or 0,25; 1/4; 25%; 2.5e-1.')
     bottom = Fraction(found["bottom"] or 1) * (100 if found["percent"] else 1)
     if not bottom:
         raise MarkovError(f'"{text}" divides by zero. Correct its denominator.')
