@@ -90,9 +90,12 @@ def main(exercises: str = EXERCISES) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         command = ["-m", "markovlab", "assign", "--exercises", exercises, "--format", "pdf"]
-        small = measure("30 students", folder, *command, "--count", "30", "--out", "30")
-        save_pages(folder / "30", folder)
-        bare = measure("bare pandoc and typst", folder, "-c", BARE)
+        smalls, bares = [], []
+        for out in "abc":  # short runs are noisy: take turns, and keep the best of each
+            smalls.append(measure("30 students", folder, *command, "--count", "30", "--out", out))
+            save_pages(folder / out, folder)
+            bares.append(measure("bare pandoc and typst", folder, "-c", BARE))
+        small, bare = min(smalls), min(bares)
         ours = measure("typesetting", folder, "-c", TYPESETTING)
         large = measure("300 students", folder, *command, "--count", "300", "--out", "300")
     for what, cost, base in [

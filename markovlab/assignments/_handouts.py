@@ -9,7 +9,7 @@ from markovlab.assignments._manifest import Manifest, Student
 from markovlab.assignments._moodle import moodle_xml
 from markovlab.assignments._notebooks import document_notebook, sheet_notebook
 from markovlab.assignments._outcome import progress
-from markovlab.assignments._print import Document, Printer
+from markovlab.assignments._print import Printer
 from markovlab.assignments._sheets import Sheets
 from markovlab.engine._errors import listed
 from markovlab.explain._terminal import to_terminal
@@ -30,19 +30,21 @@ def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> 
         paths = {f"{folder}/{student.file}.{kind}": student for student in manifest.students}
         return {path: student for path, student in paths.items() if draft.lacks(path)}
 
-    def print_all(folder: str, what: str, make: Callable[[Student], Document]) -> None:
-        for kind in printed:
-            wanted = lacking(folder, kind)
-            files = printer.each([make(one) for one in progress(wanted.values(), what)], kind)
-            for file, path in zip(progress(files, f"{what}, {kind}", len(wanted)), wanted, strict=True):
-                draft.write(path, file)
+    def print_all(kind: str) -> None:
+        """Sheets and solutions in one run, so that pandoc is never waited for in between."""
+        wanted = [(path, sheets.sheet, one) for path, one in lacking("students", kind).items()]
+        solved = lacking("instructor/solutions", kind)
+        wanted += [(path, sheets.solution, one) for path, one in solved.items()]
+        files = printer.each((make(one) for _, make, one in progress(wanted, "Pages")), kind)
+        for file, (path, _, _) in zip(progress(files, f"Pages, {kind}", len(wanted)), wanted, strict=True):
+            draft.write(path, file)
 
     def shared(path: str, make: Callable[[], bytes | str]) -> None:
         if grown or draft.lacks(path):
             draft.write(path, make())
 
-    print_all("students", "Sheets", sheets.sheet)
-    print_all("instructor/solutions", "Solutions", sheets.solution)
+    for kind in printed:
+        print_all(kind)
     if "pdf" in printed:
         for path, part in _print_runs(manifest):
             if grown or draft.lacks(path):

@@ -8,11 +8,12 @@ import re
 import shutil
 import subprocess
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 from string import Template
 from typing import Any, NamedTuple
@@ -64,7 +65,7 @@ class Printer:
         self._stems: dict[Document, str] = {}
         self._pdfs: dict[Document, Path] = {}
 
-    def each(self, documents: Sequence[Document], kind: str) -> Iterator[bytes]:
+    def each(self, documents: Iterable[Document], kind: str) -> Iterator[bytes]:
         """The file of each document in turn."""
         for document in self._converted(documents, "typst" if kind == "pdf" else kind):
             path = self._scratch / f"{self._stems[document]}.{kind}"
@@ -95,23 +96,27 @@ class Printer:
         writer.write(result)
         return result.getvalue()
 
-    def _converted(self, documents: Sequence[Document], to: str) -> Iterator[Document]:
-        """Each document once pandoc is done with it. Pandoc runs ahead while the caller works."""
-        for document in documents:
+    def _converted(self, documents: Iterable[Document], to: str) -> Iterator[Document]:
+        """Each document once pandoc is done with it. Pandoc works while the caller makes and uses others."""
+        pool, running, coming = ThreadPoolExecutor(2), [], iter(documents)
+        try:
+            while batch := list(islice(coming, _BATCH)):
+                self._prepare(batch, to)
+                running.append(pool.submit(self._convert, batch, to))
+            for future in running:
+                yield from future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _prepare(self, batch: Sequence[Document], to: str) -> None:
+        for document in batch:
             self._stems.setdefault(document, str(len(self._stems)))
             for name, picture in document.pictures.items():
                 if not (self._scratch / name).exists():
                     (self._scratch / name).write_bytes(picture.png)
-        if to == "docx" and documents:
+        if to == "docx" and not (self._scratch / "reference.docx").exists():
             default = self._pandoc("--print-default-data-file", "reference.docx")
             (self._scratch / "reference.docx").write_bytes(_restyled(default))
-        batches = [documents[i : i + _BATCH] for i in range(0, len(documents), _BATCH)]
-        pool = ThreadPoolExecutor(2)
-        try:
-            for batch in pool.map(lambda batch: self._convert(batch, to), batches):
-                yield from batch
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def _convert(self, batch: Sequence[Document], to: str) -> Sequence[Document]:
         job = {
