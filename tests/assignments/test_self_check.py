@@ -73,3 +73,8 @@ def test_checking_from_code_loads_no_widgets_or_plots():
     code = "import markovlab as ml, sys; ml.exercise('birth-death').check(p4='3/7'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"ipywidgets", "matplotlib"} & set(loaded)
+
+
+def test_a_tiny_answer_may_be_quoted_briefly_but_not_as_zero():
+    exercise = ml.exercise("airport-arrivals", "1")
+    assert [bool(exercise.check(p=typed)) for typed in ("1,5·10^-13", "1.52e-13", 0)] == [True, False, False]
