@@ -23,9 +23,9 @@ from typing import NamedTuple
 
 import psutil
 
-from markovlab.assignments._exercise import load
-from markovlab.assignments._manifest import read_manifest
-from markovlab.assignments._sheets import Problem, Sheets
+from markovlab.classroom._manifest import read_manifest
+from markovlab.classroom.handouts._sheets import Problem, Sheets
+from markovlab.practice.bank._exercise import load
 
 EXERCISES = "three-cars,birth-death,airport-arrivals"
 
@@ -38,7 +38,7 @@ typst.compile("pages.typ", output="pages.pdf")
 TYPESETTING = """
 import pickle
 from pathlib import Path
-from markovlab.assignments._print import Printer
+from markovlab.classroom.handouts._print import Printer
 sheets, solutions = pickle.loads(Path("pages.pickle").read_bytes())
 printer = Printer(Path.cwd(), "en")
 for number, pdf in enumerate([*printer.each(sheets + solutions, "pdf"), printer.joined(sheets, "all")]):

@@ -1,45 +1,29 @@
 """Markov models for learning and teaching. The public names are those in ``__all__``."""
 
-from importlib import import_module
-from typing import Any
-
-# Each name loads on first use, so that solving a chain never waits for matplotlib or sympy.
-_HOMES = {
-    "MarkovError": "engine._errors",
-    "DiscreteChain": "engine._discrete",
-    "ContinuousChain": "engine._continuous",
-    "BirthDeath": "engine._birth_death",
-    "InhomogeneousChain": "engine._inhomogeneous",
-    "InhomogeneousContinuousChain": "engine._inhomogeneous",
-    "PoissonFlow": "engine._poisson",
-    "SemiMarkovProcess": "engine._semi_markov",
-    "Exponential": "engine._laws",
-    "Erlang": "engine._laws",
-    "GeneralizedErlang": "engine._laws",
-    "Fixed": "engine._laws",
-    "Remainder": "engine._laws",
-    "Stay": "engine._stay",
-    "read_chain": "files._chains",
-    "write_chain": "files._chains",
-    "draw": "views._draw",
-    "explore": "views._explore",
-    "exercise": "assignments._self_check",
-    "assign": "assignments._assign",
-    "grade": "assignments._grade",
-    "instructor_form": "assignments._form",
-}
-_MODULES = {"explain": "explain", "labs": "views.labs"}
-
-__all__ = [*_HOMES, *_MODULES]
+# Each name loads on first use, so that solving a chain never waits for matplotlib or sympy. They are listed
+# once, in __init__.pyi, which is not read until then either.
+_homes: dict[str, str] = {}
 
 
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f"markovlab.{_HOMES[name]}"), name)
-    if name in _MODULES:
-        return import_module(f"markovlab.{_MODULES[name]}")
-    raise AttributeError(f"module 'markovlab' has no attribute {name!r}")
+def _read_homes() -> dict[str, str]:
+    if not _homes:
+        import ast
+
+        with open(f"{__path__[0]}/__init__.pyi", encoding="utf-8") as stub:
+            imports = [line for line in ast.parse(stub.read()).body if isinstance(line, ast.ImportFrom)]
+        _homes.update({name.name: str(line.module) for line in imports for name in line.names})
+    return _homes
+
+
+def __getattr__(name: str) -> object:
+    if name == "__all__":
+        return list(_read_homes())
+    if name not in _read_homes():
+        raise AttributeError(f"module 'markovlab' has no attribute {name!r}")
+    if _homes[name].rpartition(".")[2].startswith("_"):
+        return getattr(__import__(_homes[name], fromlist=[name]), name)
+    return __import__(f"{_homes[name]}.{name}", fromlist=["__name__"])
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return list(_read_homes())

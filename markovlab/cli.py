@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from markovlab.engine._errors import MarkovError
+from markovlab.wording._errors import MarkovError
 
 __all__ = ["main"]
 
@@ -93,8 +93,8 @@ def lab(arguments: tuple[str, ...], copy_only: bool) -> None:
     never overwrite a notebook that you have edited. Other options, such as --port=9000 or
     --no-browser, go to JupyterLab.
     """
-    from markovlab.files._course import copy_course
-    from markovlab.views._launch import launch, split_arguments, trust_course
+    from markovlab.pack._launch import launch, split_arguments, trust_course
+    from markovlab.pack._working_copy import copy_course
 
     folder, options = split_arguments(arguments)
     for line in copy_course(folder):
@@ -108,7 +108,7 @@ def lab(arguments: tuple[str, ...], copy_only: bool) -> None:
 @click.argument("folder", type=_PATH, metavar="DIR")
 def site(folder: Path) -> None:
     """Export the course as web pages that read offline."""
-    from markovlab.views._site import export_site
+    from markovlab.pack._site import export_site
 
     _print(f"Open {export_site(folder)} in a browser.")
 
@@ -117,7 +117,7 @@ def site(folder: Path) -> None:
 @_lang
 def exercises(lang: str) -> None:
     """List the exercise bank."""
-    from markovlab.assignments._key import list_exercises
+    from markovlab.practice.bank._key import list_exercises
 
     _print(list_exercises(lang=lang))
 
@@ -134,7 +134,7 @@ def answers(exercise: str, **options: Any) -> None:
 
     EXERCISE is a name from `markovlab exercises`, or the path of an exercise's folder.
     """
-    from markovlab.assignments._key import answers_text
+    from markovlab.practice.bank._key import answers_text
 
     _print(answers_text(exercise, **options))
 
@@ -157,7 +157,7 @@ def assign(
 
     ROSTER is the class list, as CSV, TSV, XLSX or ODS.
     """
-    from markovlab.assignments._assign import assign
+    from markovlab.classroom.handouts._assign import assign
 
     _report(assign(roster, _split(*exercises), out, formats=_split(*formats) or None, **options))
 
@@ -171,7 +171,7 @@ def grade(folder: Path, submissions: tuple[Path, ...]) -> None:
     DIR is the folder that `markovlab assign` made. A SUBMISSION may also be a folder or a ZIP
     archive of them. Notebooks are read, never run.
     """
-    from markovlab.assignments._grade import grade
+    from markovlab.classroom.marking._grade import grade
 
     _report(grade(folder, list(submissions)))
 
@@ -197,8 +197,8 @@ def solve(file: str, columns: str | None, by_columns: bool, **options: Any) -> N
 
     FILE holds a matrix or a list of edges, as CSV, TSV, XLSX, ODS or text; - is standard input.
     """
-    from markovlab.explain._report import solve_text
-    from markovlab.files._read import Upload
+    from markovlab.explain._solve_report import solve_text
+    from markovlab.files.tables._read import Upload
 
     if columns and by_columns:
         raise click.UsageError("--columns is for an edge list and --by-columns for a matrix; give one.")

@@ -18,11 +18,11 @@ import nbformat
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 
-from markovlab.engine._model import Model
-from markovlab.views import _draw
-from markovlab.views._controls import SubsetButtons
-from markovlab.views._lab import Lab
-from markovlab.views._paint import figure_of
+from markovlab.engine.models._base import Model
+from markovlab.views.graphs import _draw
+from markovlab.views.picture._paint import figure_of
+from markovlab.views.widgets._controls import SubsetButtons
+from markovlab.views.widgets._lab import Lab
 
 COURSE = Path(__file__).resolve().parents[1] / "course"
 NOTEBOOKS = sorted(COURSE.glob("*.ipynb"))

@@ -1,6 +1,6 @@
 """Bring a translation catalogue in line with the sources whose messages it holds.
 
-    python tools/update_catalogue.py solutions markovlab/explain/_*.py
+    python tools/update_catalogue.py solutions markovlab/explain/*/_*.py
 
 New messages get an empty translation, and those that the sources no longer have are dropped.
 """
@@ -12,7 +12,7 @@ from babel.messages.catalog import Catalog
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
-from markovlab.explain._language import LANGUAGES, LOCALE
+from markovlab.wording._language import LANGUAGES, LOCALE
 
 
 def updated(old: Catalog, sources: tuple[Path, ...]) -> Catalog:

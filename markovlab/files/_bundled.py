@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from markovlab.engine._errors import MarkovError
+from markovlab.wording._errors import MarkovError
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 

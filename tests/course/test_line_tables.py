@@ -15,5 +15,5 @@ def test_all_sixteen_values(figure):
     (cell,) = (cell for cell in notebook.cells if f'table("{figure}"' in cell.source)
     rows = cell.outputs[0].data["text/plain"].splitlines()[1:]
     shown = [float(value) for row in rows for value in row.split()[-4:]]
-    reference = pd.read_csv(TESTS / "engine" / "data" / "communication-line.csv")
+    reference = pd.read_csv(TESTS / "reference" / "communication-line.csv")
     assert shown == pytest.approx(reference[figure.replace(" ", "_")].tolist(), rel=1e-9)

@@ -1,15 +1,41 @@
-"""The labs of the course, reached as ``ml.labs``. Each takes a function that builds the model, and ranges.
+"""The labs of the course, reached as ``ml.labs``. Each takes a function that builds the model, and ranges."""
 
-Every module of this package adds the names in its ``__all__``.
-"""
+from markovlab.views.labs._birth_death import birth_and_death, littles_law
+from markovlab.views.labs._discrete import absorption, sample_path, step_by_step
+from markovlab.views.labs._editor import editor
+from markovlab.views.labs._frequencies import checked_line, subset_stay
+from markovlab.views.labs._inhomogeneous import homogeneous_twin, order_of_steps
+from markovlab.views.labs._kolmogorov import changing_rates, kolmogorov
+from markovlab.views.labs._own_model import coverage, fitting
+from markovlab.views.labs._poisson import changing_flow, compare_flows, poisson_counts
+from markovlab.views.labs._static import colours, plot
+from markovlab.views.labs._trajectories import race, stay_laws
+from markovlab.views.widgets._controls import Choice, Slider, Subset, Toggle
 
-from importlib import import_module as _import_module
-from pkgutil import iter_modules as _iter_modules
-
-__all__: list[str] = []
-
-for _found in _iter_modules(__path__):
-    _module = _import_module(f"{__name__}.{_found.name}")
-    for _name in getattr(_module, "__all__", ()):
-        globals()[_name] = getattr(_module, _name)
-        __all__.append(_name)
+__all__ = [
+    "Choice",
+    "Slider",
+    "Subset",
+    "Toggle",
+    "absorption",
+    "birth_and_death",
+    "changing_flow",
+    "changing_rates",
+    "checked_line",
+    "colours",
+    "compare_flows",
+    "coverage",
+    "editor",
+    "fitting",
+    "homogeneous_twin",
+    "kolmogorov",
+    "littles_law",
+    "order_of_steps",
+    "plot",
+    "poisson_counts",
+    "race",
+    "sample_path",
+    "stay_laws",
+    "step_by_step",
+    "subset_stay",
+]

@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from markovlab.engine._birth_death import BirthDeath
-from markovlab.engine._errors import MarkovError
-from markovlab.views._controls import Choice, Slider
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Graph, Note, Plot, Readout
-from markovlab.views._style import number, plain
+from markovlab.engine.inputs._scalars import need_numbers
+from markovlab.engine.models._birth_death import BirthDeath
 from markovlab.views.labs._discrete import prepared
 from markovlab.views.labs._kolmogorov import last_time
-
-__all__ = ["birth_and_death", "littles_law"]
+from markovlab.views.picture._style import number, plain
+from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Graph, Note, Plot, Readout
+from markovlab.wording._errors import MarkovError
 
 _MOST_STATES = 200
 _MOST_DRAWN = 13  # a longer row of states would be too small to read
@@ -26,7 +25,7 @@ def _row(model: Any) -> BirthDeath:
     if not isinstance(model, BirthDeath):
         what = "nothing" if model is None else f"a {type(model).__name__}"
         raise MarkovError(f"this lab got {what}. Give it ml.BirthDeath(...), or a function that returns one.")
-    model._need_numbers("this lab")
+    need_numbers(model.arithmetic, "this lab")
     if len(model.states) > _MOST_STATES:
         raise MarkovError(
             f"this lab shows at most {_MOST_STATES} states, and the chain has {len(model.states):,}. "

@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._discrete import DiscreteChain
-from markovlab.engine._errors import MarkovError, listed
-from markovlab.engine._model import Model
-from markovlab.engine._numbers import whole
-from markovlab.views._controls import Choice, Control, Slider, controls_for
-from markovlab.views._lab import Lab
-from markovlab.views._live import close_tree
-from markovlab.views._panels import Graph, Note, Plot, Table, Timeline
-from markovlab.views._style import PALETTE, number, plain
-
-__all__ = ["absorption", "sample_path", "step_by_step"]
+from markovlab.engine.inputs._scalars import need_numbers, whole
+from markovlab.engine.models._base import Model, record_of
+from markovlab.engine.models._chains import DiscreteChain
+from markovlab.views.picture._style import PALETTE, number, plain
+from markovlab.views.widgets._controls import Choice, Control, Slider, controls_for
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._live import close_tree
+from markovlab.views.widgets._panels import Graph, Note, Plot, Table, Timeline
+from markovlab.wording._errors import MarkovError, listed
 
 _MOST_STEPS = 200
 _DIARY = 100  # steps of a run that are shown one by one
@@ -31,7 +29,7 @@ def checked(model: Any, kind: type[Model]) -> Any:
         raise MarkovError(
             f"this lab got {what}. Give it ml.{kind.__name__}(...), or a function that returns one."
         )
-    model._need_numbers("this lab")
+    need_numbers(model.arithmetic, "this lab")
     if len(model.states) > len(PALETTE):
         raise MarkovError(
             f"this lab shows at most {len(PALETTE)} states, and the chain has {len(model.states):,}. "
@@ -68,7 +66,7 @@ def prepared(
 
 
 def _origin(model: Model, start: Hashable) -> Hashable:
-    return model.states[0 if start is None else model._labels.position(start, "start")]
+    return model.states[0 if start is None else record_of(model).labels.position(start, "start")]
 
 
 def start_choice(model: Model, start: Hashable) -> Choice:
@@ -102,10 +100,11 @@ def _vector(values: Any) -> str:
 
 def _structure(chain: DiscreteChain) -> str:
     closed = []
-    for members in chain._closed:
-        period = chain._period(members)
-        closed.append(_set(chain._labels.pick(members)) + f" of period {period}" * (period > 1))
-    transient = chain._labels.pick(chain._transient)
+    record = record_of(chain)
+    for members in record.closed:
+        period = record.period(members)
+        closed.append(_set(record.labels.pick(members)) + f" of period {period}" * (period > 1))
+    transient = record.labels.pick(record.transient)
     text = f"Closed class{'es' * (len(closed) > 1)}: {', '.join(closed)}."
     return f"{text} Transient: {', '.join(map(plain, transient))}." if transient else text
 
@@ -130,7 +129,7 @@ def step_by_step(
     def solve(chain: DiscreteChain, start: Hashable) -> tuple[pd.DataFrame, list[float], str]:
         shares = chain.long_run(start).tolist()
         try:
-            chain._check_settles(chain._start(start))
+            chain.limit(start)
             verdict = f"p(k) tends to {_vector(shares)}: the dashed lines."
         except MarkovError:
             verdict = f"p(k) has no limit: it cycles about its time average {_vector(shares)}."
@@ -167,18 +166,19 @@ def absorption(
         shares = chain.long_run(start).to_numpy(dtype=float)
         plot = Plot("step k", "probability", xlim=(0, last), ylim=(0, 1), title="Absorbed by step k")
         names = []
-        for members in chain._closed:
-            states, colour = chain._labels.pick(members), int(members[0])
+        record = record_of(chain)
+        for members in record.closed:
+            states, colour = record.labels.pick(members), int(members[0])
             names.append(plain(states[0]) if len(states) == 1 else _set(states))
             plot.line(range(last + 1), p[:, members].sum(axis=1), names[-1], colour=colour, dots=True)
             plot.level(shares[members].sum(), colour=colour)
         graph = Graph(chain, highlight=[start], pos=pos, width=1.15)
-        if not len(chain._transient):
+        if not len(record.transient):
             verdict = "No state is transient, so the chain never leaves the class that it starts in."
             return [graph, plot, Note(f"{_structure(chain)} {verdict}")]
         ends = chain.absorption()
-        times = chain.hitting_times(list(chain._labels.pick(np.concatenate(chain._closed))))
-        cells = np.column_stack([ends.to_numpy(dtype=float), times.to_numpy(dtype=float)[chain._transient]])
+        times = chain.hitting_times(list(record.labels.pick(np.concatenate(record.closed))))
+        cells = np.column_stack([ends.to_numpy(dtype=float), times.to_numpy(dtype=float)[record.transient]])
         table = pd.DataFrame(cells, ends.index.rename("from"), [*names, "steps"])
         return [
             graph,

@@ -8,21 +8,18 @@ from typing import Any
 import ipywidgets
 import numpy as np
 
-from markovlab.engine._continuous import ContinuousChain
-from markovlab.engine._discrete import DiscreteChain
-from markovlab.engine._errors import MarkovError
-from markovlab.engine._numbers import parse_number
-from markovlab.files._chain_writer import chain_bytes, typed_numbers
-from markovlab.files._chains import KindInDoubt, read_chain
-from markovlab.files._read import Upload
-from markovlab.views._controls import Choice, Slider
-from markovlab.views._explore import _horizon
-from markovlab.views._lab import Lab
-from markovlab.views._live import close_tree, guarded
-from markovlab.views._panels import Graph, Note, Plot
-from markovlab.views._style import number, plain
-
-__all__ = ["editor"]
+from markovlab.engine.models._chains import ContinuousChain, DiscreteChain
+from markovlab.files.chains._reader import KindInDoubt, read_chain
+from markovlab.files.chains._writer import chain_bytes, typed_numbers
+from markovlab.files.tables._read import Upload
+from markovlab.views.picture._style import number, plain
+from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._explore import _horizon
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._live import close_tree, guarded
+from markovlab.views.widgets._panels import Graph, Note, Plot
+from markovlab.wording._errors import MarkovError
+from markovlab.wording._typed_numbers import parse_number
 
 _EDITABLE, _SHOWN = 8, 200  # states
 _STEPS = 20

@@ -8,22 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._errors import MarkovError
-from markovlab.engine._jump_model import JumpModel
-from markovlab.views._controls import Choice, Subset, controls_for
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Graph, Note, Plot, Readout, Table
-from markovlab.views._style import number, plain
-
-__all__ = ["checked_line", "subset_stay"]
+from markovlab.engine.inputs._scalars import need_numbers
+from markovlab.engine.models._base import record_of
+from markovlab.engine.models._jump_model import JumpModel
+from markovlab.views.picture._style import number, plain
+from markovlab.views.widgets._controls import Choice, Subset, controls_for
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Graph, Note, Plot, Readout, Table
+from markovlab.wording._errors import MarkovError
 
 
 def subset_stay(model: JumpModel, subset: Iterable[Hashable], *, unit: str = "h") -> Lab:
     """Choose a subset and a start, and see the entries, the times and the law of the stay."""
     if not isinstance(model, JumpModel):
         raise MarkovError("this lab needs a DiscreteChain, a ContinuousChain or a SemiMarkovProcess.")
-    model._need_numbers("this lab")
-    first = model._labels.pick(np.flatnonzero(model._labels.mask(subset, "subset")))
+    need_numbers(model.arithmetic, "this lab")
+    record = record_of(model)
+    first = record.labels.pick(np.flatnonzero(record.labels.mask(subset, "subset")))
     states, discrete = model.states, model.kind == "discrete"
     unit = "steps" if discrete else unit
     starts = {"as in the long run": -1} | {plain(state): place for place, state in enumerate(states)}

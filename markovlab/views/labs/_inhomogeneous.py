@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._discrete import DiscreteChain
-from markovlab.engine._errors import MarkovError, listed, quoted
-from markovlab.engine._inhomogeneous import InhomogeneousChain
-from markovlab.views._controls import Choice
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Graph, Note, Plot, Table
-from markovlab.views._style import plain
+from markovlab.engine.models._base import record_of
+from markovlab.engine.models._chains import DiscreteChain
+from markovlab.engine.models._inhomogeneous import InhomogeneousChain
 from markovlab.views.labs._discrete import checked, last_step, prepared, start_choice, step_slider
-
-__all__ = ["homogeneous_twin", "order_of_steps"]
+from markovlab.views.picture._style import plain
+from markovlab.views.widgets._controls import Choice
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Graph, Note, Plot, Table
+from markovlab.wording._errors import MarkovError, listed, quoted
 
 
 def _title(k: int, name: str = "") -> str:
@@ -48,11 +47,11 @@ def homogeneous_twin(
     """
     model, controls, first = prepared(build, ranges, lambda made: checked(made, InhomogeneousChain), ("k",))
     last = last_step((first.steps or 10) if steps is None else steps)
-    first._check_reach(last)
+    first.at(last)  # refuses a step that has no matrix
     curves = {"all states": -1} | {f"only {plain(state)}": place for place, state in enumerate(first.states)}
     controls |= {
         "start": start_choice(first, start),
-        "watch": Choice(curves, None if watch is None else first._labels.position(watch, "watch")),
+        "watch": Choice(curves, None if watch is None else record_of(first).labels.position(watch, "watch")),
         "k": step_slider(last, 1),
     }
 
@@ -126,7 +125,7 @@ def order_of_steps(build: Any, /, *, start: Hashable = None, pos: Any = None, **
         matrices = {key: chain.matrix.to_numpy(dtype=float) for key, chain in chains.items()}
         courses = {}
         for text, names in orders.items():
-            rows = [chains[name]._labels.start(start, "float")]
+            rows = [record_of(chains[name]).labels.start(start, "float")]
             for key in names:
                 rows.append(rows[-1] @ matrices[key])
             courses[text] = np.array(rows)

@@ -1,26 +1,23 @@
 """Labs on the Kolmogorov equations, with constant rates and with rates that vary with time."""
 
-import warnings
 from collections.abc import Hashable
-from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._birth_death import BirthDeath
-from markovlab.engine._continuous import ContinuousChain
-from markovlab.engine._errors import MarkovError
-from markovlab.engine._inhomogeneous import InhomogeneousContinuousChain
-from markovlab.engine._numbers import duration
-from markovlab.views._controls import Choice, Slider
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Formulas, Graph, Note, Plot
-from markovlab.views._style import IN, OUT, number, plain
+from markovlab.engine.inputs._scalars import duration
+from markovlab.engine.models._base import record_of
+from markovlab.engine.models._birth_death import BirthDeath
+from markovlab.engine.models._chains import ContinuousChain
+from markovlab.engine.models._inhomogeneous import InhomogeneousContinuousChain
 from markovlab.views.labs._discrete import checked, prepared, start_choice
-
-__all__ = ["changing_rates", "kolmogorov"]
+from markovlab.views.picture._style import IN, OUT, number, plain
+from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Formulas, Graph, Note, Plot
+from markovlab.wording._errors import MarkovError
 
 _POSITIONS = 100  # of a slider for time, and so the points of a curve
 
@@ -104,12 +101,16 @@ def kolmogorov(
 
     @lru_cache(maxsize=1)
     def solve(chain: ContinuousChain, start: Hashable) -> tuple[np.ndarray, pd.DataFrame, list[float]]:
-        return chain._float_rates(), chain.evolution(times, start), chain.long_run(start).tolist()
+        return (
+            record_of(chain).weights.astype(float),
+            chain.evolution(times, start),
+            chain.long_run(start).tolist(),
+        )
 
     def show(start: Hashable, state: Hashable, t: float, **values: Any) -> list[Any]:
         chain = model(**values)
         rates, curves, limits = solve(chain, start)
-        place, indices = chain._labels.position(state, "the equation"), _indices(chain.states)
+        place, indices = record_of(chain).labels.position(state, "the equation"), _indices(chain.states)
         p = curves.to_numpy(dtype=float)[round(t / end * _POSITIONS)]
         flows, slope = _flows(rates, p, place)
         plot = (
@@ -130,22 +131,6 @@ def kolmogorov(
         ]
 
     return Lab("The Kolmogorov equations", show, controls, height=385 if in_a_row else 300)
-
-
-def _sketch(chain: InhomogeneousContinuousChain, times: np.ndarray, start: Hashable) -> np.ndarray:
-    """p(t) to the three decimals of a picture. The engine's eleven digits would not keep up with a slider."""
-    from scipy.integrate import ODEintWarning, odeint  # heavy, and only this lab needs it
-
-    def slope(p: np.ndarray, time: float) -> np.ndarray:
-        rates = chain._rates(time)
-        return p @ rates - p * rates.sum(axis=1)
-
-    initial = chain._start(start).astype(float)
-    with warnings.catch_warnings(action="error", category=ODEintWarning), suppress(ODEintWarning):
-        rows = odeint(slope, initial, times, rtol=1e-5, atol=1e-6, hmax=times[1], tcrit=times[-1:])
-        if np.isfinite(rows).all():
-            return rows.clip(0, 1)
-    return chain.evolution(times, start).to_numpy()  # a huge jump in a rate defeats the quick solver
 
 
 def changing_rates(
@@ -169,12 +154,13 @@ def changing_rates(
         build, ranges, lambda x: checked(x, InhomogeneousContinuousChain), ("t",)
     )
     origin = first.states[0] if start is None else start
-    first._start(origin)
+    record_of(first).start(origin)
     controls["t"] = _time_slider(end)
 
     @lru_cache(maxsize=1)
     def solve(chain: InhomogeneousContinuousChain) -> tuple[np.ndarray, np.ndarray]:
-        return _sketch(chain, times, origin), chain.at(0).evolution(times, origin).to_numpy(dtype=float)
+        found, twin = (model.evolution(times, origin) for model in (chain, chain.at(0)))
+        return found.to_numpy(), twin.to_numpy(dtype=float)
 
     def show(t: float, **values: Any) -> list[Any]:
         chain, now = model(**values), round(t / end * _POSITIONS)

@@ -7,16 +7,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from markovlab.engine._discrete import DiscreteChain
-from markovlab.engine._errors import MarkovError
-from markovlab.engine._fit import wilson
-from markovlab.engine._observations import discrete_steps
-from markovlab.views._controls import Choice, Slider, controls_for
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Graph, Note, Plot, Readout
-from markovlab.views._style import IN, OUT, number, plain
-
-__all__ = ["coverage", "fitting"]
+from markovlab.engine.inputs._observations import discrete_steps
+from markovlab.engine.models._base import record_of
+from markovlab.engine.models._chains import DiscreteChain
+from markovlab.engine.numerics._intervals import wilson
+from markovlab.views.picture._style import IN, OUT, number, plain
+from markovlab.views.widgets._controls import Choice, Slider, controls_for
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Graph, Note, Plot, Readout
+from markovlab.wording._errors import MarkovError
 
 _MOST_STATES = 16
 _RECORDS = 50
@@ -93,10 +92,11 @@ def coverage(build: Callable[..., DiscreteChain], arrow: tuple[Hashable, Hashabl
         chain = build(**parameters)
         if not isinstance(chain, DiscreteChain):
             raise MarkovError("this lab needs a function that returns a DiscreteChain.")
-        source, target = (chain._labels.position(state, "the arrow") for state in arrow)
+        record = record_of(chain)
+        source, target = (record.labels.position(state, "the arrow") for state in arrow)
         codes = chain.simulate(length, arrow[0], seed=batch, paths=_RECORDS).codes
         there = codes[:, :-1] == source
-        truth = float(chain._full_matrix()[source, target])
+        truth = float(record.matrix()[source, target])
         return truth, (there & (codes[:, 1:] == target)).sum(axis=1), there.sum(axis=1)
 
     def show(record_length: int, confidence: int, batch: int, **parameters: Any) -> list[Any]:

@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from markovlab.engine._errors import MarkovError, quoted
-from markovlab.engine._numbers import duration
-from markovlab.engine._poisson import PoissonFlow
-from markovlab.views._controls import Choice, Slider
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Note, Plot, Timeline
-from markovlab.views._style import number
+from markovlab.engine.inputs._scalars import duration
+from markovlab.engine.models._poisson import PoissonFlow
 from markovlab.views.labs._discrete import prepared
 from markovlab.views.labs._kolmogorov import last_time
-
-__all__ = ["changing_flow", "compare_flows", "poisson_counts"]
+from markovlab.views.picture._style import number
+from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Note, Plot, Timeline
+from markovlab.wording._errors import MarkovError, quoted
 
 _MOST_EVENTS = 1000  # in one run, on average: more would merge on the time line
 _RUNS = 1000
@@ -35,7 +33,7 @@ def _flow(model: Any) -> PoissonFlow:
 
 
 def _constant_flow(model: Any) -> PoissonFlow:
-    if _flow(model)._varies:
+    if _flow(model).varies:
         raise MarkovError("this lab needs a constant rate. For one that varies, use ml.labs.changing_flow.")
     duration(model.rate, "the rate")
     return model
@@ -241,8 +239,8 @@ def changing_flow(build: Any, /, *, horizon: float = 24, unit: str = "h", **rang
     @lru_cache(maxsize=1)
     def sampled(flow: PoissonFlow) -> tuple[np.ndarray, np.ndarray]:
         """The rate on the grid, and its integral from 0."""
-        if flow._varies:
-            rates = np.array([flow._rate_at(time) for time in grid.tolist()])
+        if flow.varies:
+            rates = np.array([flow.rate_at(time) for time in grid.tolist()])
         else:
             rates = np.full(len(grid), duration(flow.rate, "the rate"))
         return rates, np.concatenate([[0], (rates[1:] + rates[:-1]).cumsum() * grid[1] / 2])

@@ -6,15 +6,12 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from markovlab.engine._errors import MarkovError
-from markovlab.views import _style
-from markovlab.views._controls import Choice, Slider, Subset, Toggle
-from markovlab.views._marks import Frame
-from markovlab.views._paint import figure_of
-from markovlab.views._panel import compose
-from markovlab.views._plot import Plot
-
-__all__ = ["Choice", "Slider", "Subset", "Toggle", "colours", "plot"]
+from markovlab.views.picture import _style
+from markovlab.views.picture._frames import compose
+from markovlab.views.picture._marks import Frame
+from markovlab.views.picture._paint import figure_of
+from markovlab.views.picture._plot import Plot
+from markovlab.wording._errors import MarkovError
 
 
 def colours(model: Any) -> dict[Hashable, str]:

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine._errors import MarkovError, quoted
-from markovlab.engine._laws import Fixed
-from markovlab.engine._stay import Stay
-from markovlab.views._controls import Choice, Slider, controls_for
-from markovlab.views._lab import Lab
-from markovlab.views._panels import Graph, Note, Plot, Table
-from markovlab.views._style import colours, number, plain
-
-__all__ = ["race", "stay_laws"]
+from markovlab.engine.laws._named import Fixed
+from markovlab.engine.stays._stay import Stay
+from markovlab.views.picture._style import colours, number, plain
+from markovlab.views.widgets._controls import Choice, Slider, controls_for
+from markovlab.views.widgets._lab import Lab
+from markovlab.views.widgets._panels import Graph, Note, Plot, Table
+from markovlab.wording._errors import MarkovError, quoted
 
 _STAYS = 2000
 

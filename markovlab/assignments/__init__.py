@@ -1,1 +1,0 @@
-"""Exercises and their variants, checking answers, handouts and grading."""

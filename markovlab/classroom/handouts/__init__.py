@@ -1,0 +1,1 @@
+"""From a class list to sheets, keys and solutions."""

@@ -1,0 +1,127 @@
+"""A sheet as a notebook, and the answers in one that comes back.
+
+An answer is a line such as `answer_2_p1 = "..."`. It names its exercise and its question itself, so it
+doesn't matter in which cell it ends up, and reading it takes no kernel.
+"""
+
+import base64
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from markovlab.classroom._manifest import Manifest, Student
+from markovlab.classroom.handouts._print import Document, Picture
+from markovlab.files.tables._delimited import decode
+from markovlab.files.tables._read import Upload
+from markovlab.wording._errors import MarkovError
+from markovlab.wording._language import translator
+
+if TYPE_CHECKING:
+    from markovlab.classroom.handouts._sheets import Sheets
+
+FORMAT = 1
+
+CODE = re.compile(r"\b[A-Z]{4}-[A-Z]{4}\b")
+_LINE = re.compile(r"^[ \t]*(answer_\d+_\w+)[ \t]*=(?!=)(.*)$", re.MULTILINE)
+_QUOTED = re.compile(r"""["'“”«»‘’]+(.*?)["'“”«»‘’]+;?""")
+
+
+@dataclass(frozen=True)
+class Returned:
+    codes: list[str]  # whatever looks like a sheet's code, the likeliest first
+    lines: list[tuple[str, str]]  # each answer's variable, and its text
+
+
+def variables(manifest: Manifest) -> dict[str, tuple[str, str]]:
+    """The exercise and the question that each answer's variable stands for."""
+    return {
+        _variable(number, question): (task.name, question)
+        for number, task in enumerate(manifest.tasks, 1)
+        for question in task.question_ids
+    }
+
+
+def _variable(number: int, question: str) -> str:
+    return f"answer_{number}_" + re.sub(r"\W", "_", question)
+
+
+def sheet_notebook(sheets: "Sheets", student: Student) -> str:
+    _ = translator(sheets.manifest.lang, "handouts")
+    advice = _(
+        "Type each answer between the quotes in the cell under its question, as a decimal or a fraction. "
+        "Type the number itself: the notebook is read, not run, so a variable or a formula is no answer. "
+        "Add as many cells as you like for your working. Save the notebook and hand in the file."
+    )
+    cells = [_text(f"{sheets.head(student)}\n\n{advice}")]
+    for number, problem in enumerate(sheets.of(student), 1):
+        text = "\n\n".join([problem.heading(number), problem.statement, problem.precision])
+        cells += [_text(text, problem.pictures), _code("# " + _("Your working") + "\n")]
+        for question, prompt in problem.prompts.items():
+            cells += [
+                _text(f"`{question}`: {prompt}"),
+                _code(f'{_variable(number, question)} = ""', "answer"),
+            ]
+    return _notebook(cells, {"markovlab": {"format": FORMAT, "sheet": student.code}})
+
+
+def document_notebook(document: Document) -> str:
+    return _notebook([_text(document.markdown, document.pictures)], {})
+
+
+def _text(markdown: str, pictures: Mapping[str, Picture] | None = None) -> dict[str, Any]:
+    cell: dict[str, Any] = {"cell_type": "markdown", "metadata": {}}
+    for name, picture in (pictures or {}).items():
+        image = f'<img src="attachment:{name}" alt="\\1" width="{round(96 * picture.inches)}">'
+        markdown = re.sub(rf'!\[([^\]"]*)\]\({re.escape(name)}\)', image, markdown)
+        cell.setdefault("attachments", {})[name] = {"image/png": base64.b64encode(picture.png).decode()}
+    return cell | {"source": markdown.splitlines(keepends=True)}
+
+
+def _code(source: str, *tags: str) -> dict[str, Any]:
+    metadata = {"tags": list(tags), "deletable": False} if tags else {}
+    return {
+        "cell_type": "code",
+        "metadata": metadata,
+        "execution_count": None,
+        "outputs": [],
+        "source": source.splitlines(keepends=True),
+    }
+
+
+def _notebook(cells: Sequence[dict[str, Any]], metadata: dict[str, Any]) -> str:
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    notebook = {
+        "cells": [{"id": f"cell-{number}", **cell} for number, cell in enumerate(cells, 1)],
+        "metadata": {"kernelspec": kernel, "language_info": {"name": "python"}, **metadata},
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+    return json.dumps(notebook, ensure_ascii=False, indent=1) + "\n"
+
+
+def read_notebook(file: Upload) -> Returned:
+    text = decode(file.content, file.name)
+    try:
+        notebook = json.loads(text)
+        sources = ["".join(cell.get("source", "")) for cell in notebook["cells"]]
+        ours = notebook.get("metadata", {}).get("markovlab", {})
+        newer = ours.get("format", FORMAT) > FORMAT
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise MarkovError(
+            f"{file.name} is not a whole notebook. Ask for it to be saved in Jupyter and sent again."
+        ) from None
+    if newer:
+        raise MarkovError(f"{file.name} was made by a newer markovlab. Update markovlab.")
+    codes = CODE.findall("\n".join([str(ours.get("sheet", "")), *sources]))  # some editors drop metadata
+    return Returned(codes, [line for source in sources for line in _answers(source)])
+
+
+def _answers(source: str) -> Iterator[tuple[str, str]]:
+    for variable, rest in _LINE.findall(source):
+        text = rest.split("#")[0].strip()
+        if quoted := _QUOTED.fullmatch(text):
+            text = quoted[1]
+        text = text.strip("\"'`; ")  # a number typed beside the quotes is meant all the same
+        yield variable, "" if text in ("None", "...") else text

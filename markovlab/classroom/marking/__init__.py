@@ -1,0 +1,1 @@
+"""From returned work to marks and feedback."""

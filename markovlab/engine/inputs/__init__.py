@@ -1,0 +1,1 @@
+"""Numbers, labels, matrices and observations as users give them, checked at the boundary."""

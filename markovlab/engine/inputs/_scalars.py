@@ -1,0 +1,80 @@
+"""Single numbers as users give them, checked at the boundary."""
+
+import math
+import numbers
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from markovlab.engine.numerics._arithmetic import Arithmetic, is_negative
+from markovlab.wording._errors import MarkovError
+from markovlab.wording._fractions import is_symbolic, shown
+from markovlab.wording._typed_numbers import parse_number
+
+
+def scalar(value: Any, what: str) -> Any:
+    """One finite number as a float, a Fraction or a sympy expression. Text and integers give floats."""
+    if isinstance(value, Fraction):
+        return value
+    if is_symbolic(value):
+        import sympy
+
+        if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) or (value.is_number and not value.is_real):
+            raise MarkovError(f"{what} is {value}. Give a finite real number.")
+        if not value.is_Float:
+            return Fraction(value.p, value.q) if value.is_Rational else value
+    elif isinstance(value, str):
+        try:
+            value = parse_number(value)
+        except MarkovError as error:
+            raise MarkovError(f"{what}: {error}") from None
+    elif isinstance(value, np.ndarray | np.bool_) and value.ndim == 0:
+        return scalar(value.item(), what)
+    elif not isinstance(value, numbers.Real | Decimal):
+        raise MarkovError(f"{what} is {value!r:.40}, which is not a number. Give a number.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise MarkovError(f"{what} is {'NaN' if math.isnan(number) else number}. Give a finite number.")
+    return number
+
+
+def nonnegative(value: Any, what: str) -> Any:
+    """A :func:`scalar` that must not be below zero."""
+    number = scalar(value, what)
+    if is_negative(number):
+        raise MarkovError(f"{what} is {shown(number)}, which is negative. Give 0 or more.")
+    return number
+
+
+def whole(value: Any, what: str) -> int:
+    """A count: 0, 1, 2, ..."""
+    number = value if isinstance(value, numbers.Integral) else scalar(value, what)
+    if is_symbolic(number) or number < 0 or number != int(number):
+        raise MarkovError(f"{what} is {shown(number)}. Give a whole number: 0, 1, 2, ...")
+    return int(number)
+
+
+def duration(value: Any, what: str) -> float:
+    """A time that must be a plain number."""
+    number = nonnegative(value, what)
+    if is_symbolic(number) and not number.is_number:
+        raise MarkovError(f"{what} is the symbol {number}. Give a number here.")
+    return float(number)
+
+
+def moment(value: Any, what: str, arithmetic: Arithmetic) -> Any:
+    """A time at which to find p(t). It may be a symbol, and a model in symbols keeps it as it was given."""
+    time = nonnegative(value, what)
+    if is_symbolic(time) and not time.is_number:
+        return time
+    return value if arithmetic == "symbolic" else float(time)
+
+
+def need_numbers(arithmetic: Arithmetic, what: str) -> None:
+    if arithmetic == "symbolic":
+        raise MarkovError(f"{what} needs numbers, and this model has symbols. Build it with numbers.")

@@ -1,0 +1,1 @@
+"""Holding times: named laws, exponential phases and races."""

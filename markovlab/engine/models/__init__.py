@@ -1,0 +1,1 @@
+"""What users hold: chains, flows and semi-Markov processes, which put labels on the answers."""

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: arithmetic, structure, quadrature, sampling, and the limits on size."""

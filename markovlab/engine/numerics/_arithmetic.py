@@ -1,0 +1,102 @@
+"""The three arithmetics: floats, fractions and symbols."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+
+from markovlab.wording._errors import warn
+from markovlab.wording._fractions import is_symbolic, rational
+from markovlab.wording._typed_numbers import parse_number
+
+Arithmetic = Literal["float", "exact", "symbolic"]
+
+
+def is_negative(value: Any) -> bool:
+    """Whether a number is surely below zero; a symbol of unknown sign is not."""
+    return bool(value.is_negative if is_symbolic(value) else value < 0)
+
+
+def arithmetic_of(values: Iterable[Any]) -> Arithmetic:
+    """Symbols win; else Fractions make the values exact, unless a float with a fractional part joins them."""
+    exact = inexact = False
+    for value in values:
+        if isinstance(value, Fraction) or (is_symbolic(value) and value.is_Rational):
+            exact = True
+        elif is_symbolic(value) and not value.is_Float:
+            return "symbolic"
+        elif isinstance(value, float | np.floating) or is_symbolic(value):
+            inexact = inexact or not float(value).is_integer()
+    return "exact" if exact and not inexact else "float"
+
+
+def _convert(value: Any, arithmetic: Arithmetic) -> Any:
+    if arithmetic == "float":
+        return float(parse_number(value) if isinstance(value, str) else value)
+    if is_symbolic(value) and not value.is_Number:
+        import sympy
+
+        return value.xreplace({x: sympy.Rational(rational(x)) for x in value.atoms(sympy.Float)})
+    if arithmetic == "exact":
+        return rational(value)
+    import sympy
+
+    return sympy.Rational(rational(value))
+
+
+def as_array(values: Any, arithmetic: Arithmetic) -> np.ndarray:
+    """A new array of floats, or of objects that are all Fractions or all sympy expressions."""
+    if arithmetic == "float" and isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return values.astype(float)
+    given = np.asarray(values, dtype=object)
+    result = np.empty(given.size, dtype=float if arithmetic == "float" else object)
+    result[:] = [_convert(value, arithmetic) for value in given.flat]
+    return result.reshape(given.shape)
+
+
+def tidy(value: Any, factor: bool = True) -> Any:
+    """Formulas brought to lowest terms and factored, one by one in an array; numbers stay as they are."""
+    if isinstance(value, np.ndarray):
+        return np.frompyfunc(tidy, 2, 1)(value, factor) if value.dtype == object else value
+    if not is_symbolic(value) or value.is_Atom:
+        return value
+    import sympy
+
+    # sympy would take exp(0.3333 t) for a power of degree 3333, so exponentials hide behind letters
+    # meanwhile.
+    letters: dict[Any, Any] = {}
+    hidden = {}
+    for power in sorted(value.atoms(sympy.exp), key=lambda e: (abs(e.exp.as_coeff_Mul()[0]), str(e))):
+        base = next((base for base in letters if power.exp / base.exp in range(-6, 7)), power)
+        hidden[power] = letters.setdefault(base, sympy.Dummy()) ** (power.exp / base.exp)
+    plain = value.xreplace(hidden)
+    if not factor:
+        plain = plain.cancel()
+    elif len(plain.args) < 100 or not plain.is_polynomial():  # a longer polynomial takes minutes to factor
+        plain = plain.together().factor()
+    return plain.xreplace({letter: base for base, letter in letters.items()})
+
+
+def plain(value: Any) -> Any:
+    """One result: a Python float, a Fraction or a tidy formula."""
+    return value.item() if isinstance(value, np.generic) else tidy(value)
+
+
+def filled(value: int, arithmetic: Arithmetic, *shape: int) -> np.ndarray:
+    """An array of one number."""
+    return np.full(shape, as_array([value], arithmetic)[0])
+
+
+def infinity(arithmetic: Arithmetic) -> Any:
+    if arithmetic == "symbolic":
+        from sympy import oo
+
+        return oo
+    return math.inf
+
+
+def warn_of_overflow(times: np.ndarray) -> None:
+    if times.dtype == float and np.isinf(times).any():
+        warn("a mean time is finite but above 1e308, so it shows as inf", RuntimeWarning)

@@ -1,0 +1,52 @@
+"""What is too large to attempt, and the progress bar for what is merely long."""
+
+from typing import Any
+
+from markovlab.wording._errors import MarkovError
+
+DENSE_STATES = 2_000  # a sparse model up to this size may be worked on as a dense one
+EXACT_STATES = 500
+EXACT_STEPS = 10_000
+RESULT_CELLS = 50_000_000
+SIMULATED_STEPS = 100_000_000
+
+
+def check_cells(rows: int, columns: int, what: str, instead: str) -> None:
+    """Refuse a dense result that would not fit."""
+    if rows * columns > RESULT_CELLS:
+        raise MarkovError(
+            f"{what} would be a table of {rows:,} by {columns:,} numbers, "
+            f"and the limit is {RESULT_CELLS:,} in all. {instead}"
+        )
+
+
+def check_exact(size: int) -> None:
+    """Refuse fractions and symbols on a large model."""
+    if size > EXACT_STATES:
+        raise MarkovError(
+            f"exact arithmetic is limited to {EXACT_STATES} states, and this model has {size:,}. "
+            "Work in floats, which are right to about 13 digits."
+        )
+
+
+class Progress:
+    """A bar on standard error that appears only once the work has run for a few seconds."""
+
+    def __init__(self, what: str, total: float | None, long: bool) -> None:
+        self._bar = None
+        if long:
+            from tqdm import tqdm
+
+            form = "{l_bar}{bar}| {elapsed}<{remaining}" if total else "{desc}: {elapsed}"
+            self._bar = tqdm(desc=what, total=total, delay=3, leave=False, bar_format=form)
+
+    def reach(self, done: float) -> None:
+        if self._bar is not None:
+            self._bar.update(min(done, self._bar.total or done) - self._bar.n)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        if self._bar is not None:
+            self._bar.close()

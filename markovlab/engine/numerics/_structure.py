@@ -1,0 +1,113 @@
+"""What the arrows alone decide: who reaches whom, classes and periods. Matrices may be dense or sparse."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+
+def is_sparse(matrix: Any) -> bool:
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix)
+
+
+def dense(matrix: Any) -> np.ndarray:
+    return matrix.toarray() if is_sparse(matrix) else matrix
+
+
+def row_sums(matrix: Any) -> np.ndarray:
+    return np.asarray(matrix.sum(axis=1))
+
+
+def edges(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Rows, columns and values of the entries that are not zero, row by row."""
+    if is_sparse(matrix):
+        entries = matrix.tocsr().tocoo()
+        kept = entries.data != 0
+        return entries.row[kept].astype(np.intp), entries.col[kept].astype(np.intp), entries.data[kept]
+    rows, columns = np.nonzero(matrix != 0)
+    return rows, columns, matrix[rows, columns]
+
+
+def block(matrix: Any, rows: np.ndarray, columns: np.ndarray) -> Any:
+    """The given rows and columns, both in rising order. It may share memory with the matrix."""
+    if all(len(side) and side[-1] - side[0] == len(side) - 1 for side in (rows, columns)):
+        return matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return matrix[rows][:, columns] if is_sparse(matrix) else matrix[np.ix_(rows, columns)]
+
+
+def with_diagonal(weights: Any, diagonal: np.ndarray) -> Any:
+    """A new matrix from one with a zero diagonal."""
+    if is_sparse(weights):
+        from scipy import sparse
+
+        return (weights + sparse.diags_array(diagonal)).tocsr()
+    matrix = weights.copy()
+    np.fill_diagonal(matrix, diagonal)
+    return matrix
+
+
+def reachable(links: Any, seeds: np.ndarray, allowed: np.ndarray | None = None) -> np.ndarray:
+    """The seeds and all that arrows lead to from them, through allowed states only. All are masks."""
+    unseen = ~seeds if allowed is None else allowed & ~seeds
+    if is_sparse(links) and seeds.any():
+        from scipy.sparse import csgraph
+
+        open_links = links.multiply(unseen[None, :]).tocsr()
+        open_links.eliminate_zeros()
+        steps = csgraph.dijkstra(open_links, indices=np.flatnonzero(seeds), unweighted=True, min_only=True)
+        return np.isfinite(steps)
+    seen, frontier = seeds.copy(), seeds
+    while frontier.any() and unseen.any():
+        frontier = links[frontier].any(axis=0) & unseen
+        seen |= frontier
+        unseen &= ~frontier
+    return seen
+
+
+def communicating_classes(links: Any) -> tuple[list[np.ndarray], np.ndarray]:
+    """The members of each class, in the order of their first states, and which classes are closed."""
+    size = links.shape[0]
+    first = np.arange(size) == 0
+    if not is_sparse(links) and reachable(links, first).all() and reachable(links.T, first).all():
+        return [np.arange(size)], np.array([True])
+    from scipy import sparse
+    from scipy.sparse import csgraph
+
+    graph = sparse.csr_array(links)
+    count, found = csgraph.connected_components(graph, connection="strong")
+    number = np.argsort(np.argsort(np.unique(found, return_index=True)[1]))[found]
+    sources, targets, _ = edges(graph)
+    closed = np.ones(count, dtype=bool)
+    closed[number[sources][number[sources] != number[targets]]] = False
+    return np.split(np.argsort(number, kind="stable"), np.cumsum(np.bincount(number))[:-1]), closed
+
+
+def period_and_phases(links: Any) -> tuple[int, np.ndarray]:
+    """Of one class without loops: the gcd of its cycles' lengths, and each state's place in the rotation."""
+    from scipy import sparse
+    from scipy.sparse import csgraph
+
+    graph = sparse.csr_array(links)
+    depth = csgraph.dijkstra(graph, indices=0, unweighted=True).astype(int)
+    sources, targets, _ = edges(graph)
+    period = int(np.gcd.reduce(depth[sources] + 1 - depth[targets]))
+    return period, depth % period
+
+
+def narrow_order(matrix: Any) -> tuple[np.ndarray, int]:
+    """An order of the states that keeps arrows short, and the longest arrow in it."""
+    from scipy import sparse
+    from scipy.sparse import csgraph
+
+    graph = sparse.csr_array(matrix != 0)
+    order = csgraph.reverse_cuthill_mckee(graph)
+    place = np.argsort(order)
+    sources, targets, _ = edges(graph)
+    return order, int(abs(place[sources] - place[targets]).max(initial=0))
+
+
+def without(weights: Any, kept: int) -> tuple[Any, np.ndarray, np.ndarray]:
+    """The weights among all states but one, those into that one, and those out of it."""
+    others, one = np.delete(np.arange(weights.shape[0]), kept), np.array([kept])
+    into, out_of = (dense(block(weights, *sides)).ravel() for sides in ((others, one), (one, others)))
+    return block(weights, others, others), into, out_of

@@ -1,0 +1,57 @@
+"""p(t) of a large sparse chain whose fastest rates would make uniformisation take too many steps.
+
+Watching the chain after an exponential time of mean γh multiplies p by w = (I - γhQ)⁻¹. That is a product
+with G for a leak of 1/(γh), so it is stable for any h and keeps rare exits. Five such products, suitably
+weighted, agree with exp(hQ) to fifth order.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from markovlab.engine.numerics._limits import Progress
+from markovlab.engine.numerics._products import Method
+from markovlab.engine.numerics._structure import row_sums
+from markovlab.engine.scale._sparse import eliminate_sparse
+
+_GAMMA = 0.278053841136452  # the value at which five weights, fitted to fourth order, reach the fifth
+_WEIGHTS = np.linalg.solve(
+    [[math.perm(k + j - 1, j) * _GAMMA**j for k in range(1, 6)] for j in range(5)], np.ones(5)
+)
+_AREAS = _GAMMA * np.cumsum(_WEIGHTS[::-1])[::-1]  # the same for the integral over a step
+_TOLERANCE = 1e-7  # between one step and two of half the length, which are 30 times nearer the truth
+
+
+def follow(rates: Any, start: np.ndarray, times: np.ndarray, safe: Method) -> tuple[np.ndarray, np.ndarray]:
+    """p at each time, and its integral up to the last."""
+    prepared = lru_cache(3)(lambda leak: eliminate_sparse(rates, np.full(len(start), leak), safe))
+
+    def advance(p: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+        leak = float(f"{1 / (_GAMMA * step):.11e}")  # equal steps, but for rounding, share their factors
+        powers = [p]
+        for _ in _WEIGHTS:
+            powers.append(prepared(leak).solve_left(powers[-1] * leak))
+        p = np.maximum(_WEIGHTS @ powers[1:], 0)
+        return p / p.sum(), step * _AREAS @ powers[1:]
+
+    rows, spent = np.empty((len(times), len(start))), np.zeros(len(start))
+    p, now, longest = start, 0.0, 1 / row_sums(rates).max()
+    with Progress("integrating", times.max(), True) as progress:
+        for row in np.argsort(times):
+            while now < times[row]:
+                step = min(longest, times[row] - now)
+                middle, first = advance(p, step / 2)
+                fine, second = advance(middle, step / 2)
+                error = abs(fine - advance(p, step)[0]).sum()
+                if error > _TOLERANCE:
+                    longest = step / 2
+                    continue
+                if error < _TOLERANCE / 64 and step == longest:
+                    longest *= 2
+                now = times[row] if step == times[row] - now else now + step
+                p, spent = fine, spent + first + second
+                progress.reach(now)
+            rows[row] = p
+    return rows, np.maximum(spent, 0)

@@ -1,0 +1,162 @@
+"""The distribution after a number of steps, or at a time."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from markovlab.engine.inputs._labels import Labels
+from markovlab.engine.inputs._scalars import moment, whole
+from markovlab.engine.models._base import record_of
+from markovlab.engine.models._chains import DiscreteChain
+from markovlab.engine.models._inhomogeneous import InhomogeneousChain
+from markovlab.engine.numerics._structure import dense
+from markovlab.explain.methods._kolmogorov import answer_at, kolmogorov
+from markovlab.explain.pages._line_breaks import added, equal, product
+from markovlab.explain.pages._page import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, Page, check_model, total_of
+from markovlab.explain.pages._solution import Solution
+from markovlab.wording._errors import MarkovError
+from markovlab.wording._fractions import rational
+from markovlab.wording._markdown import state_name
+from markovlab.wording._number_format import together, value
+
+_MOST_LINES = 32  # of arithmetic, at one line a state and step
+_MOST_EXACT_STEPS = 60
+
+
+def distribution(model: Any, at: Any, start: Any, *, lang: str = "en") -> Solution:
+    """p(k) step by step or, in continuous time, p(t) from the Kolmogorov equations."""
+    check_model(model)
+    if model.kind == "continuous":
+        record_of(model).labels.start(start, model.arithmetic), moment(at, "the time", model.arithmetic)
+        return kolmogorov(model, start, at, lang=lang)
+    if model.kind == "semi-markov":
+        return _renewal(Page(lang, model), at, start)
+    last, size = whole(at, "the step"), record_of(model).size
+    if size <= MOST_UNKNOWNS and last <= _MOST_EXACT_STEPS:
+        model = model.exact()
+    elif model.arithmetic == "exact" and isinstance(model, DiscreteChain):
+        model = DiscreteChain(model.to_sparse(), model.states)  # the fractions would be pages long
+    page = Page(lang, model)
+    _, changing = page.translate, isinstance(model, InhomogeneousChain)
+    if changing:
+        page.say(
+            _(
+                "Each step has its own matrix, and they are used in order: $p(k) = p(k-1) P^{(k)}$. By the "
+                "law of total probability, a state's new probability is the old row times that state's "
+                "column:"
+            )
+        )
+    else:
+        page.say(
+            _(
+                "Each step multiplies the row of probabilities by the transition matrix: $p(k) = p(k-1) P$. "
+                "By the law of total probability, a state's new probability is the old row times that "
+                "state's column:"
+            )
+        )
+    page.lines(r"p_j(k) = \sum_i p_i(k-1) \, p_{ij}" + "^{(k)}" * changing)
+    if size > MOST_UNKNOWNS:
+        page.too_large()
+        answer = model.distribution(last, start)
+    else:
+        answer = _step_by_step(page, last, start)
+    page.answer(_.ngettext("After {count} step:", "After {count} steps:", last, count=page.count(last)))
+    page.by_state(_("Probability"), answer, "p", f"({last})")
+    page.check_total(answer, f"p_i({last})")
+    return page.done(_("State probabilities step by step"))
+
+
+def _step_by_step(page: Page, last: int, start: Any) -> pd.Series:
+    _, model = page.translate, page.model
+    size, changing = len(model.states), isinstance(model, InhomogeneousChain)
+    in_full = last <= min(_MOST_LINES // size, 8)
+    written = list(range(1, last + 1)) if in_full else [1, 2, last]
+    between = [] if in_full else _landmarks(last - 1)
+    rows = model.evolution(sorted({0, *written, *between}), start)
+    if changing:
+        page.say(_("The start is"))
+    else:
+        page.say(_("The transition matrix (rows are “from” states) and the start are"))
+        page.matrix("P", model.matrix)
+    page.lines(equal("p(0)", page.row(rows.loc[0])))
+    for k in written:
+        if k == last and between:
+            page.shorten(_("The next steps go the same way, so only their results are shown."))
+            columns = [
+                (f"${page.sub('p', i)}(k)$", _rounded(rows.iloc[:, i].loc[between])) for i in range(size)
+            ]
+            page.columns("$k$", list(map(str, between)), columns)
+        matrix = dense(record_of(model.at(k) if changing else model).matrix())
+        page.heading(_("Step {number}", number=page.count(k)))
+        if changing:
+            page.matrix(f"P^{{({k})}}", matrix)
+        before, after = page.numbers(rows.loc[k - 1]), page.numbers(rows.loc[k])
+        lines = []
+        for j, column in enumerate(matrix.T):
+            terms = [
+                product(p, page.n(x)) for p, x in zip(before, column, strict=True) if p != "0" and x != 0
+            ]
+            lines.append(equal(f"{page.sub('p', j)}({k})", added(terms), after[j]))
+        page.lines(*lines)
+    return rows.loc[last]
+
+
+def _landmarks(last: int) -> list[int]:
+    """Steps from 3 to the last: all of them, or a few round ones."""
+    if last - 2 <= MOST_LISTED:
+        return list(range(3, last + 1))
+    round_ones = [digit * 10**power for power in range(1, len(str(last))) for digit in (1, 2, 5)]
+    return [3, 4, 5, *[k for k in round_ones if k < last][: MOST_LISTED - 4], last]
+
+
+def _rounded(values: pd.Series) -> list[Any]:
+    return [x if getattr(x, "free_symbols", None) else float(x) for x in values]
+
+
+def _renewal(page: Page, at: Any, start: Any) -> Solution:
+    _, answer = page.translate, page.model.distribution(at, start)
+    page.say(
+        _(
+            "Let $\\Phi_{ij}(t)$ be the probability of being in state $j$ a time $t$ after entering $i$, "
+            "and $Q_{ik}(t)$ that of jumping from $i$ to $k$ within that time. Either no jump has happened "
+            "yet, or the process started afresh at its first jump. This gives the Markov renewal equations:"
+        )
+    )
+    page.lines(
+        r"\Phi_{ij}(t) = \delta_{ij} \left(1 - \sum_k Q_{ik}(t)\right) "
+        r"+ \sum_k \int_0^t \Phi_{kj}(t - u) \, dQ_{ik}(u)"
+    )
+    page.say(_("They are solved numerically, and weighed by the start:"))
+    page.lines(r"p_j(t) = \sum_i p_i(0) \, \Phi_{ij}(t)")
+    answer_at(page, answer, at)
+    return page.done(_("State probabilities at a time"))
+
+
+def total(probabilities: pd.Series, states: Any, *, lang: str = "en") -> Solution:
+    """The probability of being in any of some states, from a distribution that a model gave."""
+    if not isinstance(probabilities, pd.Series):
+        raise MarkovError(
+            f"probabilities is {probabilities!r:.40}. Give a result such as model.distribution(at, start)."
+        )
+    page = Page(lang)
+    _, chosen = page.translate, Labels(probabilities.index, len(probabilities)).mask(states, "states")
+    values = probabilities.to_numpy()
+    if values.dtype != object and len(values) <= MOST_STATES:
+        values = np.array([rational(f"{x:.13g}") for x in values])  # so that 0.382 is not taken for rounded
+    stages: list[str] = []
+    if chosen.sum() <= MOST_STATES:
+        names = ", ".join(map(state_name, probabilities.index[chosen]))
+        page.say(
+            _("The process is in one state at a time, so the probabilities of {states} add up:", states=names)
+        )
+        stages = [added(together(values[chosen], lang))]
+    else:
+        page.shorten(
+            _("There are too many terms to write out: {count}.", count=page.count(int(chosen.sum())))
+        )
+    inside, outside = total_of(values[chosen]), total_of(values[~chosen])
+    page.lines(equal("P", *stages, value(inside, lang)))
+    page.check(_("With the probability of all the other states, this must make 1:"))
+    page.lines(equal(added([page.n(inside), page.n(outside)]), page.n(total_of([inside, outside]))))
+    return page.done(None)

@@ -1,0 +1,202 @@
+"""The probability of a number of events of a Poisson flow."""
+
+import math
+from typing import Any
+
+from markovlab.engine.inputs._scalars import whole
+from markovlab.engine.models._poisson import PoissonFlow
+from markovlab.engine.numerics._arithmetic import as_array
+from markovlab.explain.pages._line_breaks import added, bracketed, equal, product, quotient, raised
+from markovlab.explain.pages._page import Page, total_of
+from markovlab.explain.pages._solution import Solution
+from markovlab.wording._errors import MarkovError
+from markovlab.wording._fractions import is_symbolic, rational
+from markovlab.wording._number_format import Shown, given, number
+
+_MOST_TERMS = 12
+
+
+def poisson(
+    flow: PoissonFlow,
+    m: Any = None,
+    length: Any = None,
+    begin: Any = 0,
+    *,
+    at_least: Any = None,
+    at_most: Any = None,
+    lang: str = "en",
+) -> Solution:
+    """The probability of exactly ``m`` events in a window, of a ``range`` of counts, or of bounded ones."""
+    if not isinstance(flow, PoissonFlow):
+        raise MarkovError(f"the flow is {flow!r:.40}. Give ml.PoissonFlow(rate).")
+    if length is None:
+        raise MarkovError("the length of the window is missing. Give length=...")
+    low, high = _counts(m, at_least, at_most)
+    page = Page(lang)
+    _ = page.translate
+    window = _Window(page, flow, length, begin)
+    page.step(_("Poisson's law"), _("The number $N$ of events in the window has the probabilities"))
+    page.lines(r"P(N = m) = \frac{a^m}{m!} \, e^{-a}")
+    if high is not None and low == high:
+        window.one(low)
+    else:
+        window.several(low, high)
+    return page.done(_("Events of a Poisson flow"))
+
+
+def _counts(m: Any, at_least: Any, at_most: Any) -> tuple[Any, Any]:
+    """The least count and the greatest, or None for no greatest."""
+    if (m is None) == (at_least is None and at_most is None):
+        raise MarkovError("say which counts are meant: give either m, or at_least, at_most or both.")
+    if isinstance(m, range):
+        if m.step != 1:
+            raise MarkovError(f"m is {m}, which skips counts. Give a range with step 1.")
+        at_least, at_most = m.start, m.stop - 1
+    elif m is not None:
+        count = m if is_symbolic(m) and not m.is_number else whole(m, "the number of events")
+        return count, count
+    low = 0 if at_least is None else whole(at_least, "the least count")
+    high = None if at_most is None else whole(at_most, "the greatest count")
+    if high is not None and high < low:
+        raise MarkovError(f"no count is at least {low} and at most {high}. Swap the bounds.")
+    return low, high
+
+
+class _Window:
+    """The calculation for one window, which begins with its mean."""
+
+    def __init__(self, page: Page, flow: PoissonFlow, length: Any, begin: Any) -> None:
+        self.page, self.flow = page, flow
+        _, mean = page.translate, flow.mean(length, begin)
+        span, first = (x if is_symbolic(x) else rational(x) for x in (length, begin))
+        if flow.varies:
+            self.mean = mean
+            page.step(
+                _("Mean number of events"), _("The rate varies, so the mean is its integral over the window:")
+            )
+            limits = rf"\int_{{{given(first, page.lang)}}}^{{{given(first + span, page.lang)}}}"
+            page.lines(
+                equal("a", rf"{limits} \lambda(t) \, dt", *self._integrand(limits, first, span), page.n(mean))
+            )
+        else:
+            exact = flow.exact()
+            self.mean = exact.mean(span, first)
+            page.step(
+                _("Mean number of events"),
+                _("The rate is constant, so only the length of the window matters, not where it begins:"),
+            )
+            numbers = product(given(exact.rate, page.lang), given(span, page.lang))
+            page.lines(equal("a", r"\lambda \tau", numbers, page.n(self.mean)))
+        self.a, self.numeric = page.n(self.mean), not is_symbolic(self.mean)
+
+    def _integrand(self, limits: str, first: Any, span: Any) -> list[str]:
+        """The integral with the rate's formula put in, if the user's function will take a symbol."""
+        import sympy
+
+        t, times = sympy.Symbol("t"), [float(first + span * k / 7) for k in range(8)]
+        try:
+            formula = sympy.sympify(self.flow.rate(t), strict=True)
+            same = all(math.isclose(formula.subs(t, x), self.flow.rate(x), rel_tol=1e-9) for x in times)
+        except Exception:  # noqa: BLE001 - the function was written for floats, and may fail on a symbol in any way
+            return []
+        integrand = product(self.page.n(formula), r"\, dt")
+        return [Shown(f"{limits} {{{integrand}}}", integrand.exact)] if same else []
+
+    def probability(self, m: Any) -> Any:
+        return PoissonFlow(1).exact().probability(m, self.mean)  # only the mean matters, and it is found once
+
+    def formula(self, m: Any) -> Shown:
+        count = self.page.n(m)
+        factorial = f"{count if count.isalnum() else bracketed(count)}!"
+        return Shown(
+            rf"\frac{{{raised(self.a, count)}}}{{{factorial}}} \, e^{{{product('-', self.a)}}}", self.a.exact
+        )
+
+    def one(self, m: Any) -> None:
+        page, answer = self.page, self.probability(m)
+        _, name = page.translate, f"P(N = {page.n(m)})"
+        stages: list[str] = [self.formula(m)]
+        if self.numeric and not is_symbolic(m) and 0 < m <= 170 and 0 < self.mean < 700:
+            power = page.n(rational(self.mean) ** m)
+            stages.append(product(quotient(power, page.n(math.factorial(m))), page.n(math.exp(-self.mean))))
+        page.say(_("With the numbers put in:"))
+        page.lines(equal(name, *stages, page.n(answer)))
+        page.answer(f"${equal(name, page.n(answer))}$.")
+        page.check(_("Neighbouring probabilities must be in the ratio $P(N = m) / P(N = m - 1) = a / m$:"))
+        upper = 1 if m == 0 else m
+        above, below = self.probability(upper), self.probability(upper - 1)
+        if above == 0 or below == 0:
+            page.lines(
+                equal(
+                    f"P(N = {upper})", product(page.n(below), quotient(self.a, page.n(upper))), page.n(above)
+                )
+            )
+            return
+        ratio = (above / below).simplify() if is_symbolic(above) else above / below
+        mean = as_array([self.mean], "symbolic")[0] if is_symbolic(upper) else self.mean
+        page.lines(
+            equal(
+                quotient(f"P(N = {page.n(upper)})", f"P(N = {page.n(upper - 1)})"),
+                quotient(page.n(above), page.n(below)),
+                number(ratio, page.lang),
+            ),
+            equal(r"\frac{a}{m}", quotient(self.a, page.n(upper)), number(mean / upper, page.lang)),
+        )
+
+    def _terms(self, counts: range) -> list[Any]:
+        values = [self.probability(m) for m in counts]
+        self.page.lines(
+            *(
+                equal(f"P(N = {m})", self.formula(m), self.page.n(p))
+                for m, p in zip(counts, values, strict=True)
+            )
+        )
+        return values
+
+    def _masses(self, low: int, high: int | None) -> tuple[float, float]:
+        """The probability of the counts from low to high, and of all others, as incomplete gammas."""
+        from scipy.special import pdtr, pdtrc
+
+        a = float(self.mean)
+        below, from_low = (pdtr(low - 1, a), pdtrc(low - 1, a)) if low else (0.0, 1.0)
+        to_high, above = (1.0, 0.0) if high is None else (pdtr(high, a), pdtrc(high, a))
+        return float(from_low - above if low > a else to_high - below), float(below + above)
+
+    def several(self, low: int, high: int | None) -> None:
+        page = self.page
+        _ = page.translate
+        name = (
+            rf"P(N \ge {low})"
+            if high is None
+            else rf"P({low} \le N \le {high})"
+            if low
+            else rf"P(N \le {high})"
+        )
+        count = low if high is None else high - low + 1
+        if not self.numeric and count > _MOST_TERMS:
+            raise MarkovError(f"with symbols, a sum is limited to {_MOST_TERMS} counts. Give numbers.")
+        inside, outside = self._masses(low, high) if self.numeric else (1.0, 0.0)
+        stages: list[str]
+        if high is None and count <= _MOST_TERMS and inside > 0.01:
+            page.step(_("The opposite event"), _("It is shorter to take the smaller counts away from 1:"))
+            values = self._terms(range(low))
+            answer = 1 - total_of(values)
+            stages = [added(["1", product("-", added(map(page.n, values)))])]
+        elif high is not None and count <= _MOST_TERMS:
+            page.step(_("The sum"), _("Different counts exclude each other, so their probabilities add up:"))
+            values = self._terms(range(low, high + 1))
+            answer, stages = total_of(values), [added(map(page.n, values))]
+        else:
+            page.step(_("The sum"), _("Different counts exclude each other, so their probabilities add up:"))
+            page.shorten(_("Only the first terms of the sum are written out."))
+            answer, stages = inside, [added([*map(page.n, self._terms(range(low, low + 3))), r"\dots"])]
+        page.lines(equal(name, *stages, page.n(answer)))
+        page.answer(
+            f"${equal(name, page.n(answer))}$." if self.numeric else _("This is the last formula above.")
+        )
+        if self.numeric:
+            page.check(_("The other counts, summed on their own, must bring the total to 1:"))
+            page.lines(page.summed([answer, outside]))
+        else:
+            page.check(_("Over all counts, the probabilities must add up to 1:"))
+            page.lines(r"e^{-a} \sum_{m=0}^{\infty} \frac{a^m}{m!} = e^{-a} e^{a} = 1")

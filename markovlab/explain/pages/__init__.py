@@ -1,0 +1,1 @@
+"""What every worked solution is built from."""

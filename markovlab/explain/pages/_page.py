@@ -1,0 +1,335 @@
+"""A solution while it is being written: its language, its names for the states, its steps so far."""
+
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from markovlab.engine.core._jump_chain import JumpChain
+from markovlab.engine.laws._base import has_phases
+from markovlab.engine.models._base import Model, record_of
+from markovlab.engine.models._jump_model import JumpModel
+from markovlab.engine.numerics._arithmetic import tidy
+from markovlab.engine.numerics._structure import dense
+from markovlab.explain.pages._line_breaks import LINE, added, aligned, equal, product, width
+from markovlab.explain.pages._solution import Solution
+from markovlab.wording._errors import MarkovError
+from markovlab.wording._fractions import is_symbolic
+from markovlab.wording._language import translator
+from markovlab.wording._markdown import NUMBERED, display, math_text, state_name, table
+from markovlab.wording._number_format import (
+    Shown,
+    matrix,
+    number,
+    readable,
+    relation,
+    together,
+    value,
+    vector,
+)
+
+Position = int | np.integer
+
+MOST_STATES = 16  # in a model whose solution is written out
+MOST_UNKNOWNS = 8  # in a system or a matrix that is written out
+MOST_LISTED = 10  # rows of a table that is cut short
+
+
+def check_model(model: Any, kinds: Any = Model) -> None:
+    if not isinstance(model, Model):
+        raise MarkovError(
+            f"the model is {model!r:.40}. Give a model with states, such as ml.DiscreteChain(matrix)."
+        )
+    if not isinstance(model, kinds):
+        raise MarkovError(
+            "this solution needs a homogeneous model, and this one changes with time. "
+            "Use ml.explain.distribution, or explain the chain of one moment, which .at(...) gives."
+        )
+
+
+def worked(model: Any) -> Any:
+    """A homogeneous model as it is worked by hand: in fractions, if it is small and they exist."""
+    check_model(model, JumpModel)
+    if record_of(model).size > MOST_STATES:
+        return model
+    if model.kind == "semi-markov" and not all(map(has_phases, model.laws.values())):
+        exact = model if model.racing else model.exact()  # a race against any other law has no rational odds
+        return model if any(isinstance(mean, float) for mean in record_of(exact).clock) else exact
+    return model.exact()
+
+
+def total_of(values: Iterable[Any]) -> Any:
+    return tidy(sum(values))
+
+
+def is_finite(x: Any) -> bool:
+    return not x.is_infinite if is_symbolic(x) else abs(x) != np.inf
+
+
+def _is_clumsy(x: Any) -> bool:
+    """A fraction that may stand in an answer, but is too long to calculate with."""
+    return readable(x) and len(f"{abs(x.numerator)}{x.denominator}") > 7 and 10**12 % x.denominator != 0
+
+
+class Page:
+    """Collects the paragraphs of one solution. States are addressed by position."""
+
+    def __init__(self, lang: str, model: Any = None) -> None:
+        self.lang, self.model, self.translate = lang, model, translator(lang)
+        self.small = model is None or record_of(model).size <= MOST_STATES
+        self._parts: list[str] = []
+        self._steps, self._shortened, self._rounded, self._renumbered = 0, False, False, False
+
+    # Names
+
+    @property
+    def record(self) -> JumpChain:
+        return record_of(self.model)
+
+    @cached_property
+    def _subscripts(self) -> list[str] | None:
+        """What the labels themselves offer as subscripts, if they are short and distinct."""
+        labels = [str(label) for label in self.model.states]
+        numbered = [NUMBERED.fullmatch(label) for label in labels]
+        if len(set(labels)) < len(labels):
+            return None
+        if all(numbered) and len({label[0] for label in labels}) == 1:
+            return [label[1:] for label in labels]
+        if all(re.fullmatch("-?[0-9]{1,7}", label) for label in labels):
+            return labels
+        words = self.small and all(label.isalnum() and len(label) <= 7 for label in labels)
+        return [math_text(label) for label in labels] if words else None
+
+    def sub(self, letter: str, *positions: Position) -> str:
+        """A letter with the subscripts of states."""
+        self._renumbered = self._subscripts is None
+        marks = [self._subscripts[i] if self._subscripts else str(i + 1) for i in positions]
+        return f"{letter}_{{{(',' if max(map(len, marks)) > 1 else '').join(marks)}}}"
+
+    def cell(self, position: Position) -> str:
+        """A state's name in a table."""
+        return state_name(self.record.labels.pick([position])[0])
+
+    def name(self, position: Position) -> str:
+        """A state's name in a sentence."""
+        label, _ = self.record.labels.pick([position])[0], self.translate
+        bare = NUMBERED.fullmatch(str(label)) or isinstance(label, int | tuple)
+        return self.cell(position) if bare else _("“{name}”", name=self.cell(position))
+
+    def names(self, positions: Any) -> str:
+        shown = [self.name(i) for i in positions[: MOST_STATES if self.small else 5]]
+        return ", ".join(shown + ["…"] * (len(shown) < len(positions)))
+
+    def group(self, positions: Any) -> str:
+        """A set of states."""
+        return "{" + self.names(positions) + "}"
+
+    def named(self, symbol: str, positions: Any) -> str:
+        """A set of states with the letter that stands for it."""
+        return f"${symbol}$\xa0=\xa0{self.group(positions)}"
+
+    def count(self, number: int) -> str:
+        return (
+            f"{number:,}".replace(",", "," if self.lang == "en" else "\xa0") if number > 9999 else str(number)
+        )
+
+    # Numbers
+
+    @cached_property
+    def _style(self) -> list[Fraction]:
+        """A problem posed in decimals is worked in decimals where they end, and any other in fractions."""
+        if not isinstance(self.model, JumpModel) or not self.small or self.model.arithmetic != "exact":
+            return []
+        data = set(dense(self.record.weights).flat)
+        fractions = all(x.denominator == 1 for x in data) or any(r"\frac" in x for x in together(data))
+        return [Fraction(1, 3)] * fractions
+
+    def numbers(self, values: Iterable[Any]) -> list[Shown]:
+        """Numbers that belong together, in one style."""
+        values = [float(x) if _is_clumsy(x) else x for x in values]
+        return together(values + self._style, self.lang)[: len(values)]
+
+    def n(self, x: Any) -> Shown:
+        """One number within a calculation."""
+        return self.numbers([x])[0]
+
+    def result(self, x: Any) -> Shown:
+        """A number that is asked for: a fraction has its decimal beside it."""
+        shown = self.n(x)
+        return value(x, self.lang) if r"\frac" in shown or is_symbolic(x) or _is_clumsy(x) else shown
+
+    def row(self, values: Iterable[Any]) -> Shown:
+        return vector(self.numbers(values), self.lang)
+
+    def grid(self, rows: Any, determinant: bool = False) -> Shown:
+        rows = np.asarray(rows, dtype=object)
+        cells = iter(self.numbers(rows.flat))
+        return matrix([[next(cells) for _ in row] for row in rows], self.lang, determinant=determinant)
+
+    def combination(self, weights: Iterable[Any], items: Iterable[str]) -> Shown:
+        """A sum of numbers times letters or shown numbers, without the terms that are zero."""
+        pairs = zip(weights, items, strict=True)
+        return added(product(self.n(weight), item) for weight, item in pairs if weight != 0 and item != "0")
+
+    def summed(self, values: Iterable[Any]) -> Shown:
+        """An addition written out, with what it truly comes to."""
+        values = [x for x in values if x != 0]
+        whole = total_of(values)
+        if isinstance(whole, float) and abs(whole) < 1e-13 * max(map(abs, values)):
+            whole = 0
+        return equal(added(self.numbers(values)), self.n(whole))
+
+    # Paragraphs
+
+    def say(self, *sentences: str) -> None:
+        paragraph = " ".join(filter(None, sentences))
+        if self._parts and self._parts[-1].endswith(".**") and not paragraph.startswith(("*", "-")):
+            paragraph = f"{self._parts.pop()} {paragraph}".strip()  # a title runs in with its first words
+        self._parts.append(paragraph)
+
+    def heading(self, title: str, *sentences: str) -> None:
+        self.say(f"**{title}.**", *sentences)
+
+    def step(self, title: str, *sentences: str) -> None:
+        self._steps += 1
+        self.heading(f"{self._steps}. {title}", *sentences)
+
+    def answer(self, *sentences: str) -> None:
+        _ = self.translate
+        self.heading(_("Answer"), *sentences)
+
+    def check(self, *sentences: str) -> None:
+        _ = self.translate
+        if self._rounded:
+            self.say(_("Numbers are shown rounded; the calculation keeps all their digits."))
+        self.heading(_("Check"), *sentences)
+
+    def shorten(self, *sentences: str) -> None:
+        _ = self.translate
+        self._shortened = True
+        self.say("*" + _("Shortened solution") + ".*", *sentences)
+
+    def too_large(self, size: int | None = None) -> None:
+        _, size = self.translate, size or self.record.size
+        self.shorten(
+            _.ngettext(
+                "With {count} state, the steps are too many to write out; here are the method and the "
+                "result.",
+                "With {count} states, the steps are too many to write out; here are the method and the "
+                "result.",
+                size,
+                count=self.count(size),
+            )
+        )
+
+    def lines(self, *lines: str) -> None:
+        """Displayed formulas, lined up and broken to fit the page."""
+        _ = self.translate
+        self._rounded |= relation(*lines) != "="
+        blocks, cut = aligned(lines) if lines else ([], False)
+        self._parts += (
+            display(block.replace(r"\div", ":") if self.lang == "ru" else block) for block in blocks
+        )
+        if cut and not self._shortened:
+            self.shorten(_("Formulas that would fill the page are left out or cut off."))
+
+    def matrix(self, name: str, rows: Any, positions: Any = None) -> None:
+        """A named matrix; one that is too wide for the page is given by its entries that are not zero."""
+        rows = np.asarray(rows, dtype=object)
+        shown = self.grid(rows)
+        if width(shown) + width(name) < LINE - 3:
+            self.lines(equal(name, shown))
+            return
+        positions = range(len(rows)) if positions is None else positions
+        entries = [(positions[i], positions[j], x) for (i, j), x in np.ndenumerate(rows) if x != 0]
+        self.lines(*(equal(self.sub(f"({name})", i, j), self.n(x)) for i, j, x in entries))
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        self._parts.append(table(header, rows))
+
+    def entry(self, x: Any) -> str:
+        """A result in a table."""
+        return f"${self.result(x)}$"
+
+    def columns(self, corner: str, labels: Sequence[str], columns: Sequence[tuple[str, Any]]) -> None:
+        """A table of results, given by its columns. One that is too wide goes on in further tables."""
+        margin = min(max(map(len, [corner, *labels])), LINE / 3) + 2
+        tables: list[list[list[str]]] = []
+        used = float(LINE)
+        for heading, values in columns:
+            shown = [self.result(x) for x in list(values)[: len(labels)]]
+            size = max(min(len(heading), 12), *map(width, shown)) + 3
+            if margin + size > LINE:  # a formula that no table can hold
+                for label, formula in zip(labels, shown, strict=True):
+                    self.say(f"{heading}, {label}:")
+                    self.lines(formula)
+                continue
+            if used + size > LINE:
+                tables.append([[corner, *labels]])
+                used = margin
+            tables[-1].append([heading, *(f"${cell}$" for cell in shown)])
+            used += size
+        for part in tables:
+            header, *rows = zip(*part, strict=True)
+            self.table(header, rows)
+
+    def by_state(self, heading: str, values: pd.Series, letter: str, suffix: str = "") -> None:
+        """A result for each state of a Series, or for those with the largest values if there are many."""
+        _, numbers = self.translate, values.to_numpy()
+        chosen = np.arange(len(numbers))
+        if len(numbers) > 2 * MOST_LISTED:
+            chosen = chosen[:MOST_LISTED]
+            if self.model.arithmetic != "symbolic":
+                sizes = np.nan_to_num(numbers.astype(float), posinf=-1)
+                chosen = np.sort(np.argsort(-sizes, kind="stable")[:MOST_LISTED])
+            self.say(
+                _("The table has {shown} of the states; the model itself gives the rest.", shown=len(chosen))
+                if self.model.arithmetic == "symbolic"
+                else _(
+                    "The table has the {shown} largest values; the model itself gives the rest.",
+                    shown=len(chosen),
+                )
+            )
+        labels = values.index[chosen]
+        if any(is_symbolic(x) and width(self.result(x)) > LINE / 2 for x in numbers[chosen]):
+            places = [self.record.labels.position(label) for label in labels]
+            pairs = zip(places, numbers[chosen], strict=True)
+            self.lines(*(equal(self.sub(letter, i) + suffix, self.result(x)) for i, x in pairs))
+            return
+        cells = ([state_name(label), self.entry(x)] for label, x in zip(labels, numbers[chosen], strict=True))
+        self.table([_("State"), heading], cells)
+
+    def check_total(self, probabilities: Iterable[Any], letter: str) -> None:
+        """The check that probabilities add up to 1."""
+        _, values = self.translate, np.asarray(probabilities)
+        self.check(_("The probabilities must add up to 1:"))
+        if self.small:
+            self.lines(equal(rf"\sum_i {letter}", self.summed(values)))
+        else:
+            self.lines(equal(rf"\sum_i {letter}", number(tidy(values.sum()), self.lang, 12)))
+
+    def residual(self, gaps: Any) -> None:
+        """The end of a shortened check: how far the two sides of the equations are apart."""
+        _, gaps = self.translate, tidy(np.asarray(gaps)).ravel()
+        worst = max(map(abs, gaps), key=lambda gap: gap != 0) if gaps.dtype == object else abs(gaps).max()
+        gap = number(worst, self.lang, 2)
+        self.say(
+            _("With the values found, the two sides of every equation differ by at most ${gap}$.", gap=gap)
+            if worst != 0
+            else _("With the values found, the two sides of every equation are equal.")
+        )
+
+    def done(self, title: str | None) -> Solution:
+        _, parts = self.translate, self._parts
+        if self._renumbered and self.small:
+            key = "; ".join(f"{i + 1}\xa0–\xa0{self.name(i)}" for i in range(self.record.size))
+            parts = [_("In the formulas the states are numbered: {key}.", key=key), *parts]
+        elif self._renumbered:
+            parts = [_("In the formulas the states are numbered from 1, in the model's order."), *parts]
+        # typst leaves a gap between a sign and a decimal with a comma, unless they are one piece of text.
+        parts = [re.sub(r"-(\\text\{)(?=[0-9]+,[0-9]+\})", r"\1−", part) for part in parts]
+        return Solution(*parts, title=title, lang=self.lang, shortened=self._shortened)

@@ -1,0 +1,1 @@
+"""What a student does: exercises, their variants, and the judge of the answers."""

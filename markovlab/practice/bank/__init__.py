@@ -1,0 +1,1 @@
+"""Exercises as they are stored: texts, solvers and variants."""

@@ -1,0 +1,1 @@
+"""State graphs: placing, routing and drawing."""

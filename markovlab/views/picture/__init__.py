@@ -1,0 +1,1 @@
+"""Marks, axes and plots, as SVG or on matplotlib."""

@@ -1,0 +1,1 @@
+"""Controls and panels, and the lab that joins them."""
