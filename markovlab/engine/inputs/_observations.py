@@ -89,15 +89,21 @@ def _known_states(items: list[Any]) -> Any:
     return first if all(order(item) is first or order(item) == first for item in items) else None
 
 
-def _groups(data: Any) -> Any:
+def _groups(data: Any, by: Any) -> Any:
+    if by is not None:
+        if not isinstance(data, pd.DataFrame) or by not in list(data.columns):
+            raise MarkovError(
+                f"by is {quoted(by)}, which names no column of a table. Give a DataFrame that has it."
+            )
+        return [part.drop(columns=by) for _, part in data.groupby(by, sort=False)]
     if hasattr(data, "ngroups"):
         return [group for _, group in data]
     return data
 
 
-def discrete_steps(data: Any, states: Any) -> Steps:
+def discrete_steps(data: Any, states: Any, by: Any = None) -> Steps:
     states = list(states) if _is_list(states) else states
-    items = _sequences(_groups(data), states)
+    items = _sequences(_groups(data, by), states)
     columns: list[np.ndarray] = []
     for item in items:
         if isinstance(item, Path | Paths):
@@ -156,8 +162,8 @@ def _sequences(data: Any, states: Any) -> list[Any]:
     return items
 
 
-def continuous_steps(data: Any, states: Any) -> Steps:
-    data = _groups(data)
+def continuous_steps(data: Any, states: Any, by: Any = None) -> Steps:
+    data = _groups(data, by)
     if not isinstance(data, Path) and not hasattr(data, "times") and not _is_list(data):
         raise MarkovError(f"the observations are {data!r:.40}. {_PATH_FORMS}")
     items = [data] if _is_path(data) else list(data)
