@@ -1,39 +1,86 @@
-"""Numbers as people type them."""
+"""Numbers as people type them, alone or with a unit."""
 
 import re
 from fractions import Fraction
+from typing import NamedTuple
 
 from markovlab.wording._errors import MarkovError
+from markovlab.wording._formula import FUNCTIONS, Formula, cited
+from markovlab.wording._notation import tidy, with_points
+from markovlab.wording._parser import LONGEST, UnknownName, parse_formula
+from markovlab.wording._units import Unit, split_unit
 
-_PLAIN = str.maketrans({"−": "-", "–": "-", "⁄": "/", ",": "."})
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-_POWER = r"10\s*(?:\^|\*\*)\s*[({]?\s*(?P<power>[-+]?[0-9]{1,3})\s*[)}]?"
-_NUMBER = re.compile(
-    rf"""(?P<sign>[-+]?)\s*
-    (?: (?:(?P<factor>{_DECIMAL})\s*[·⋅∙×*xх]\s*)? {_POWER}
-      | (?P<top>{_DECIMAL}) (?:[eе](?P<exponent>[-+]?[0-9]{{1,3}}))? (?:\s*/\s*(?P<bottom>{_DECIMAL}))?
-    )\s*(?P<percent>%?)""",
-    re.VERBOSE | re.IGNORECASE,
-)
-_LONGEST_TEXT = 4000  # Python refuses to read longer integers.
+# A short cut past the parser, for the cells of large files.
+_PLAIN = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?)(?:/([0-9]+))?( ?%)?")
+_LONGEST_PLAIN = 4000  # Python refuses to read longer integers.
+_WORDS = {*FUNCTIONS, "frac", "e", "E", "е", "pi", "π"}
+# Arithmetic that is likelier a date, a state such as (0,1), or a note's number.
+_NO_NUMBER = re.compile(r"\d+([-/.])\d+\1\d+|[(\[{] ?[\d.,]+ ?[)\]}]")
+_RANGE = re.compile(r"(\d+\.?\d*) ?- ?(\d+\.?\d*) ?%?")
+_ROUNDED = re.compile(r"\(?[-+ ]*(\d*)\.?(\d*)(?:[eE][-+]?\d+| ?\* ?10 ?\^ ?\(?[-+]?\d+\)?)?\)? ?%?")
 
 
-def parse_number(text: str) -> Fraction:
-    """A typed number, exactly. The text is matched against a pattern and never evaluated.
+class Quantity(NamedTuple):
+    """A typed number with what its writing shows."""
 
-    >>> [str(parse_number(text)) for text in ("0,25", "1/3", "53%", "1,5·10^-3")]
-    ['1/4', '1/3', '53/100', '3/2000']
+    value: Fraction  # in its own unit
+    unit: Unit | None
+    digits: int | None  # significant digits; None for a fraction or a formula, which is not rounded
+    place: Fraction  # the worth of the last digit: 0.001 in 0.016; 0 where ``digits`` is None
+
+
+def parse_number(text: str, *, comma: str | None = None) -> Fraction:
+    """A typed number: exact if it is a fraction, and else to 30 digits.
+
+    A comma between digits is a decimal mark. Where it may as well set off thousands, as in 1/8,760, the
+    text is refused unless ``comma`` is "decimal" or "thousands".
+
+    >>> [str(parse_number(text)) for text in ("0,25", "1/3", "53%", "1,5·10^-3", "0.25^3", "1½")]
+    ['1/4', '1/3', '53/100', '3/2000', '1/64', '3/2']
     """
-    plain = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
-    plain = " ".join(plain.translate(_PLAIN).split())
-    found = _NUMBER.fullmatch(plain) if len(plain) <= _LONGEST_TEXT else None
-    if not found:
-        shown = text if len(text) <= 40 else text[:40] + "..."
-        raise MarkovError(f'"{shown}" is not a number. Write it as 0.25 or 0,25; 1/4; 25%; 2.5e-1.')
-    bottom = Fraction(found["bottom"] or 1) * (100 if found["percent"] else 1)
-    if not bottom:
-        raise MarkovError(f'"{text}" divides by zero. Correct its denominator.')
-    scale = Fraction(10) ** int(found["power"] or found["exponent"] or 0)
-    value = Fraction(found["top"] or found["factor"] or 1) * scale / bottom
-    return -value if found["sign"] == "-" else value
+    plain = _PLAIN.fullmatch(text.strip()) if len(text) <= _LONGEST_PLAIN else None
+    if plain and not ("," in text and (plain[2] or comma == "thousands")):
+        value, bottom = Fraction(plain[1].replace(",", ".")), int(plain[2] or 1) * (100 if plain[3] else 1)
+        if not bottom:
+            raise MarkovError(f"{cited(text)} divides by zero. Correct its denominator.")
+        return value if bottom == 1 else value / bottom
+    return _arithmetic(text, comma).value()
+
+
+def is_plain_number(text: str) -> bool:
+    """Whether this is a decimal, a fraction or a percentage, with no arithmetic that might be a name."""
+    return len(text) <= _LONGEST_PLAIN and bool(_PLAIN.fullmatch(text.strip().replace("−", "-")))
+
+
+def _arithmetic(text: str, comma: str | None) -> Formula:
+    refusal = MarkovError(f"{cited(text)} is not a number. Write it as 0.25 or 0,25; 1/4; 25%; 2.5e-1.")
+    tidied = tidy(text) if len(text) <= LONGEST else ""
+    words = set(re.findall(r"[^\W\d]+", tidied))
+    if not re.search("[0-9]", tidied) or not words <= _WORDS or _NO_NUMBER.fullmatch(tidied):
+        raise refusal
+    tidied = with_points(tidied, comma)
+    if (ends := _RANGE.fullmatch(tidied)) and Fraction(ends[1]) < Fraction(ends[2]):
+        raise MarkovError(f"{cited(text)} looks like a range. Give one number.")
+    try:
+        return parse_formula(tidied, ())
+    except UnknownName:
+        raise refusal from None
+    except MarkovError as error:
+        raise (refusal if re.search("cannot be read from|stops short", str(error)) else error) from None
+
+
+def parse_quantity(text: str, *, comma: str | None = None) -> Quantity:
+    """A number that may have a unit after it.
+
+    >>> value, unit, digits, place = parse_quantity("11,30 мин")
+    >>> float(value), unit.time, digits, float(place)
+    (11.3, 'min', 4, 0.01)
+    """
+    number, unit = split_unit(text) if len(text) <= LONGEST else (text, None)
+    value = parse_number(number, comma=comma)
+    shown = (
+        _ROUNDED.fullmatch(with_points(tidy(number), comma or "decimal")) if len(text) <= LONGEST else None
+    )
+    if not shown or not (figures := (shown[1] + shown[2]).lstrip("0")):
+        return Quantity(value, unit, None, Fraction(0))
+    return Quantity(value, unit, len(figures), abs(value) / int(figures))

@@ -95,7 +95,7 @@ def typed_number(text: str) -> Fraction:
     Fraction(8, 49)
     """
     text = re.sub(r"(?<=[\d%])[.;]$", "", _LEAD.sub("", text.strip()))
-    first, *others = map(parse_number, re.split("[=≈]", text, maxsplit=2))
+    first, *others = (parse_number(part, comma="decimal") for part in re.split("[=≈]", text, maxsplit=2))
     if any(abs(other - first) > abs(first) / 20 for other in others):
         raise MarkovError("the answer has two different numbers. Give one.")
     return first

@@ -41,7 +41,7 @@ def test_ways_to_write_a_right_answer(typed):
         (-2.0, "−2", "right"),
         (0.53, None, "blank"),
         (0.53, "  ", "blank"),
-        *[(0.53, typed, "unreadable") for typed in ("1 - 0.47", "1/0", "0.53 h", float("nan"), [0.53], ...)],
+        *[(0.53, typed, "unreadable") for typed in ("1 -", "1/0", "0.53 h", float("nan"), [0.53], ...)],
         (0.53, sympy.Symbol("x"), "unreadable"),
     ],
 )
