@@ -11,7 +11,7 @@ from IPython.display import display
 
 from markovlab.explain.pages._solution import Solution
 from markovlab.practice.bank._variant import Variant
-from markovlab.practice.judge._numbers import Mark
+from markovlab.practice.judge._mark import Mark
 from markovlab.views.widgets._live import Live, guarded
 from markovlab.wording._language import translator
 

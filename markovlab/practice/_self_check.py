@@ -10,7 +10,8 @@ from markovlab.explain.pages._solution import Solution
 from markovlab.practice.bank._exercise import load
 from markovlab.practice.bank._key import heading
 from markovlab.practice.bank._variant import Variant
-from markovlab.practice.judge._numbers import Mark, mark
+from markovlab.practice.judge._judge import mark
+from markovlab.practice.judge._mark import Mark
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._language import check_language, translator
 from markovlab.wording._markdown import escape, to_terminal

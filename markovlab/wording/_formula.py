@@ -3,6 +3,7 @@
 import decimal
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,43 +12,10 @@ from typing import Any, Literal
 from markovlab.wording._errors import MarkovError
 
 FUNCTIONS = ("exp", "ln", "lg", "sqrt", "sin", "cos", "abs", "factorial")
-GREEK = dict(
-    zip(
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "epsilon",
-            "zeta",
-            "eta",
-            "theta",
-            "kappa",
-            "lambda",
-            "mu",
-            "nu",
-            "xi",
-            "pi",
-            "rho",
-            "sigma",
-            "tau",
-            "phi",
-            "chi",
-            "psi",
-            "omega",
-            "Gamma",
-            "Delta",
-            "Theta",
-            "Lambda",
-            "Pi",
-            "Sigma",
-            "Phi",
-            "Omega",
-        ],
-        "αβγδεζηθκλμνξπρστφχψωΓΔΘΛΠΣΦΩ",
-        strict=True,
-    )
-)
+GREEK = {  # by their names in LaTeX
+    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
+    for letter in "αβγδεζηθκλμνξπρστφχψω"
+} | {"Gamma": "Γ", "Delta": "Δ", "Theta": "Θ", "Lambda": "Λ", "Sigma": "Σ", "Phi": "Φ", "Omega": "Ω"}
 _LETTERS = GREEK | dict.fromkeys(("lam", "lamb", "lamda", "lmbda", "lmb", "лямбда"), "λ") | {"мю": "μ"}
 _COMMANDS = {letter: f"\\{word}" for word, letter in GREEK.items()}
 _LOOKALIKES = str.maketrans("рРаАсСеЕкКоОхХТМВН", "pPaAcCeEkKoOxXTMBH", "_ ")

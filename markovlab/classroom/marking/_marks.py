@@ -10,7 +10,9 @@ from markovlab.classroom._manifest import Manifest, Question, Student, Task
 from markovlab.classroom._outcome import counted, progress
 from markovlab.classroom.marking._submissions import Answer, Submission
 from markovlab.files.tables._cells import excerpt
-from markovlab.practice.judge._numbers import Mark, margin, mark, typed_number
+from markovlab.practice.judge._judge import mark
+from markovlab.practice.judge._mark import Mark
+from markovlab.practice.judge._numbers import margin, typed_number
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._language import translator
 

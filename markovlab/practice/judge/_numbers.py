@@ -2,17 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any
 
 from markovlab.engine.inputs._scalars import scalar
+from markovlab.practice.judge._mark import Mark
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
 from markovlab.wording._language import N_, translator
 from markovlab.wording._typed_numbers import parse_number
-
-Status = Literal["right", "slip", "close", "wrong", "blank", "unreadable"]
 
 # The slips that any solver may name. An exercise's own text can reword them, and add others.
 SLIPS = {
@@ -56,19 +54,6 @@ _CLOSE = 5  # tolerances
 _LEAD = re.compile(r"^(?:[^\W\d][\w()]{0,30}\s*)?[=≈~]\s*")  # "p1 = ", "≈"
 
 
-@dataclass(frozen=True)
-class Mark:
-    """The verdict on one answer. Its message never gives the right answer."""
-
-    status: Status
-    message: str
-    slip: str | None = None
-
-    @property
-    def right(self) -> bool:
-        return self.status == "right"
-
-
 def answer_text(value: Fraction | float) -> str:
     """An answer as a key spells it.
 
@@ -110,16 +95,9 @@ def _number(typed: Any) -> Fraction:
     return number if isinstance(number, Fraction) else Fraction(float(number))
 
 
-def mark(question: Mapping[str, Any], typed: Any, lang: str = "en") -> Mark:
-    """Judge text or a number by a question's ``answer``, relative ``tolerance`` and ``slips``.
-
-    >>> question = {"answer": 1.5e-13, "tolerance": 0.002, "slips": []}
-    >>> [mark(question, typed).status for typed in ("1,5·10^-13", "1.51e-13", 0, "", "tiny")]
-    ['right', 'close', 'wrong', 'blank', 'unreadable']
-    """
+def mark_number(question: Mapping[str, Any], typed: Any, lang: str = "en") -> Mark:
+    """Judge text or a number by a question's ``answer``, relative ``tolerance`` and ``slips``."""
     _ = translator(lang, "exercises")
-    if typed is None or (isinstance(typed, str) and not typed.strip()):
-        return Mark("blank", _("No answer."))
     try:
         number = _number(typed)
     except MarkovError:

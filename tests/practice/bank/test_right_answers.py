@@ -16,7 +16,7 @@ import pytest
 
 from markovlab.practice.bank._exercise import bank_names, load
 from markovlab.practice.bank._key import answers_text
-from markovlab.practice.judge._numbers import mark
+from markovlab.practice.judge._judge import mark
 
 REFERENCE = Path(__file__).parents[2] / "reference"
 MANUALS = ["airport-arrivals", "birth-death", "building-materials", "three-cars"]

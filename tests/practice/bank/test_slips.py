@@ -12,7 +12,7 @@ from numpy.linalg import inv, matrix_power
 from scipy.linalg import expm
 
 from markovlab.practice.bank._exercise import bank_names, load
-from markovlab.practice.judge._numbers import mark
+from markovlab.practice.judge._judge import mark
 
 _ = None
 

@@ -6,7 +6,8 @@ import pytest
 import sympy
 
 from markovlab.practice.bank._exercise import load
-from markovlab.practice.judge._numbers import SLIPS, margin, mark
+from markovlab.practice.judge._judge import mark
+from markovlab.practice.judge._numbers import SLIPS, margin
 
 
 def question(answer, *slips):
