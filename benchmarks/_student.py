@@ -23,13 +23,17 @@ class Student:
         self.hub, self.name, self.password = hub, name, password
         self.url = f"{hub}/user/{name}"
 
-    def sign_in(self):
-        """Fill in the form, and wait until the student's server shows the first notebook."""
+    def send_password(self, then=None):
+        """Fill in the form, in a browser with no cookies."""
         self.http = requests.Session()
         self.http.trust_env = False
         self.http.get(f"{self.hub}/hub/login", timeout=PATIENCE)
         form = {"username": self.name, "password": self.password, "_xsrf": self.http.cookies["_xsrf"]}
-        page = self.http.post(f"{self.hub}/hub/login", data=form, timeout=PATIENCE)
+        return self.http.post(f"{self.hub}/hub/login", params={"next": then}, data=form, timeout=PATIENCE)
+
+    def sign_in(self):
+        """Sign in, and wait until the student's server shows the first notebook."""
+        page = self.send_password()
         deadline = time.monotonic() + PATIENCE
         while "/spawn-pending/" in page.url and page.ok and time.monotonic() < deadline:
             time.sleep(2)

@@ -46,6 +46,7 @@ c.ConfigurableHTTPProxy.command = [{proxy!r}]
 c.JupyterHub.authenticator_class = "dummy"
 c.DummyAuthenticator.password = {password!r}
 c.Authenticator.allow_all = True
+c.JupyterHub.load_roles[0]["users"] = ["instructor"]
 c.JupyterHub.spawner_class = "simple"
 c.SimpleLocalProcessSpawner.home_dir_template = {homes!r}
 c.Spawner.args = [*c.Spawner.args, "--allow-root"]
@@ -267,6 +268,30 @@ def check_edits(student, edited, untouched):
             raise Failure(f"{student.name}'s {name} does not end with '{text}'")
 
 
+def plant_settings(hub, student):
+    """Settings of the student's own, which leave a mark if a server reads them."""
+    settings = hub.folder / "homes" / student.name / ".jupyter"
+    settings.mkdir(exist_ok=True)
+    mark = settings / "was-read"
+    for name in ("jupyter_config.py", "jupyter_server_config.py", "jupyter_lab_config.py"):
+        (settings / name).write_text(f"open({str(mark)!r}, 'w').close()", encoding="utf-8")
+    return mark
+
+
+def remove(hub, student):
+    """Do as the admin page does. The instructor can't read the student's work, and then neither can they."""
+    instructor = Student(hub.url, "instructor", hub.password)
+    if "/hub/admin" not in (page := instructor.send_password(then="/hub/admin")).url or not page.ok:
+        raise Failure("the instructor has no admin page")
+    if instructor.http.get(f"{student.url}/lab", timeout=PATIENCE).status_code != 403:
+        raise Failure(f"the instructor can open {student.name}'s server")
+    token = {"X-XSRFToken": instructor.http.cookies.get_dict(path="/hub/")["_xsrf"]}
+    address = f"{hub.url}/hub/api/users/{student.name}"
+    instructor.http.delete(address, headers=token, timeout=PATIENCE).raise_for_status()
+    if "/hub/login" not in student.http.get(f"{student.url}/lab", timeout=PATIENCE).url:
+        raise Failure(f"{student.name} is still signed in after being removed")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--students", type=int, default=30)
@@ -283,10 +308,15 @@ def main():
                 edit(student, edited)
         for name in (edited, untouched):
             publish(hub.release / "course" / name)
+        mark = plant_settings(hub, students[0])
         print("\nAfter a restart of the hub and an update of the course")
         with hub.running():
             _, seconds = together(lambda student: check_edits(student, edited, untouched), students)
             report("edits kept, the rest updated", seconds)
+            if mark.exists():
+                raise Failure(f"{students[0].name}'s server read the student's own settings")
+            remove(hub, students[0])
+            print("  a student's own server settings were ignored, and the instructor removed a student")
     print(f"\nEvery step worked. The most for one student was {most:.0f} MB; the limit is {LIMIT} MB.")
     return "Over the limit." if most >= LIMIT else None
 

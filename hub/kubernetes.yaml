@@ -1,4 +1,15 @@
-# Values for the Zero to JupyterHub chart, to add to those for your login and HTTPS. See docs/deploying.md.
+# Values for the Zero to JupyterHub chart. Give this file first, and then your own, with your login and
+# HTTPS: the later file wins. See docs/deploying.md.
+hub:
+  config:
+    JupyterHub:
+      # Nobody can sign in until you name a login. The chart's own default takes any name and password.
+      # The quotes matter: Helm reads a bare null as "remove this key".
+      authenticator_class: "null"
+    Authenticator:
+      allow_all: false # Whatever the login, it admits only those whom you list.
+    Spawner:
+      disable_user_config: true
 singleuser:
   image:
     name: registry.example.edu/markovlab # The image that repo2docker builds from this repository.
@@ -7,7 +18,7 @@ singleuser:
   cmd:
     - /bin/sh
     - -c
-    - markovlab lab ~/markovlab-course --copy-only; exec jupyterhub-singleuser "$@"
+    - JUPYTER_NO_CONFIG=1 markovlab lab ~/markovlab-course --copy-only; exec jupyterhub-singleuser "$@"
     - markovlab
   defaultUrl: /lab/tree/markovlab-course/00-start-here.ipynb
   extraEnv:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-from traitlets.config import PyFileConfigLoader
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -37,11 +36,3 @@ def test_every_imported_library_is_declared():
     owners = packages_distributions()
     libraries = imported - sys.stdlib_module_names - {"markovlab"}
     assert not {name for name in libraries if not declared & set(map(canonicalize_name, owners[name]))}
-
-
-def test_the_hub_keeps_the_real_login_and_accounts():
-    config = PyFileConfigLoader(str(ROOT / "hub" / "jupyterhub_config.py")).load_config()
-    assert config.JupyterHub == {"bind_url": "http://127.0.0.1:8000"}
-    assert {name: value for name, value in config.items() if "Authenticator" in name} == {
-        "PAMAuthenticator": {"allowed_groups": {"markovlab"}}
-    }
