@@ -2,6 +2,7 @@
 
 import errno
 import io
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -31,6 +32,8 @@ class _Commands(click.Group):
     """A group that turns a user's mistake into a message, and a warning into a plain line."""
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        if sys.getfilesystemencoding() == "ascii" and not args and kwargs.get("args") is None:
+            _restart_in_utf8()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 # A file or a pipe can hold any name; a terminal shows what its encoding can.
@@ -54,6 +57,13 @@ class _Commands(click.Group):
             except KeyboardInterrupt:
                 click.echo("\nInterrupted.", err=True)
                 ctx.exit(130)
+
+
+def _restart_in_utf8() -> None:
+    """In an ASCII locale Python can spell no other name of a file or a state, and only a new start helps."""
+    program = f"import sys; sys.path[:] = {sys.path!a}; from markovlab.cli import main"
+    command = [sys.executable, "-X", "utf8", "-c", f"{program}; main(prog_name='markovlab')", *sys.argv[1:]]
+    os.execve(sys.executable, command, os.environ | {"PYTHONUTF8": "1"})
 
 
 def _warn(message: object, *_: Any, **__: Any) -> None:

@@ -1,5 +1,6 @@
 """The command as a shell sees it: streams, status and messages."""
 
+import csv
 import errno
 import json
 import os
@@ -111,3 +112,39 @@ def test_a_reader_that_has_gone_is_no_error():
     result = subprocess.run([*COMMAND, "exercises"], stdout=write, stderr=subprocess.PIPE)
     os.close(write)
     assert result.stderr == b""
+
+
+ASCII = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+
+
+def in_ascii(*command, **options):
+    done = subprocess.run(command, env=os.environ | ASCII, capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_commands_take_any_name_in_an_ascii_locale():
+    Path("список.csv").write_text("name,variant\nИванов Иван,407\n", encoding="utf-8")
+    options = ["--exercises", "three-cars", "--format", "ipynb", "--lang", "ru", "--title", "Цепи"]
+    assert "неделя" in in_ascii(*COMMAND, "assign", "список.csv", "--out", "неделя", *options)
+    assert "Цепи" in Path("неделя/students/Иванов_Иван.ipynb").read_text(encoding="utf-8")
+    answer = "student,exercise,question,answer\nИванов Иван,three-cars,p1,0.015625\n"
+    Path("ответы.csv").write_text(answer, encoding="utf-8")
+    in_ascii(*COMMAND, "grade", "неделя", "ответы.csv")
+    (row,) = csv.DictReader(Path("неделя/marks.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert row["three-cars p1"] == "1"
+    assert [path.stem for path in Path("неделя/feedback").iterdir()] == ["Иванов_Иван"]
+    chain = "from,to,rate\nцех,путь,2\nпуть,цех,3\n"
+    assert "p(1), start цех" in in_ascii(*COMMAND, "solve", "-", "--start", "цех", "--at", "1", input=chain)
+    in_ascii(*COMMAND, "lab", "курс", "--copy-only")
+    assert Path("курс/00-start-here.ipynb").is_file()
+
+
+def test_a_program_assigns_and_grades_in_an_ascii_locale():
+    Path("roster.csv").write_text("name\nИванов Иван\n", encoding="utf-8")
+    program = (
+        "import markovlab as ml; ml.assign('roster.csv', 'three-cars', 'hw', formats='ipynb');"
+        "print(ascii(ml.grade('hw', ['hw/students']).summary))"
+    )
+    assert ascii("Иванов_Иван.ipynb has no answers")[1:-1] in in_ascii(sys.executable, "-c", program)
+    assert [path.stem for path in Path("hw/feedback").iterdir()] == ["Иванов_Иван"]

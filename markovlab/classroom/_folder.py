@@ -8,8 +8,8 @@ that was written to it, and a file with any other content is somebody's work.
 import hashlib
 import os
 import shutil
-import tempfile
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -34,11 +34,11 @@ class Draft:
         self._ours = _known(folder)
 
     def lacks(self, name: str) -> bool:
-        return not os.path.lexists(self.folder / name)
+        return not os.path.lexists(self.folder / _on_disk(name))
 
     def write(self, name: str, content: bytes | str) -> None:
         data = content.encode("utf-8") if isinstance(content, str) else content
-        path = self._scratch / name
+        path = self._scratch / _on_disk(name)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
         self._ours.add(_checksum(data))
@@ -59,14 +59,18 @@ def changing(folder: Path) -> Iterator[Draft]:
     for stale in folder.glob(".unfinished-*"):
         if time.time() - stale.stat().st_mtime > _DAY:  # a younger one may belong to a run in progress
             shutil.rmtree(stale, ignore_errors=True)
+    # Not a temporary folder: those are owner-only, and on Windows their files stay so when moved out.
+    scratch = folder / f".unfinished-{uuid.uuid4().hex[:12]}"
     try:
-        with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=folder) as holder:
-            draft = Draft(folder, Path(holder, "draft"))
-            yield draft
-            draft.seal()
-            Path(holder, "draft").rename(folder / _PENDING)
+        scratch.mkdir()
+        draft = Draft(folder, scratch)
+        yield draft
+        draft.seal()
+        scratch.rename(folder / _PENDING)
     except OSError as error:
         raise _unwritable(folder, error) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
     try:
         draft.warnings += settle(folder)
     except KeyboardInterrupt:
@@ -104,6 +108,15 @@ def keep_copy(path: Path) -> Path:
     """Copy marks.csv to the first free name of marks.earlier.csv, marks.earlier-2.csv and so on."""
     copy = next(name for name in _siblings(path, "earlier") if not os.path.lexists(name))
     return write_file(copy, path.read_bytes())
+
+
+def _on_disk(name: str) -> str:
+    """A name that the locale can't spell is stored in UTF-8."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode("utf-8"))
+    return name
 
 
 def _siblings(path: Path, word: str) -> Iterator[Path]:

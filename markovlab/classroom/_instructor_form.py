@@ -4,7 +4,7 @@ import base64
 import html
 import io
 import os
-import tempfile
+import uuid
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
@@ -19,7 +19,7 @@ from markovlab.classroom.handouts._assign import assign
 from markovlab.classroom.marking._grade import grade
 from markovlab.files.tables._cells import MOST_UNPACKED_BYTES
 from markovlab.files.tables._read import Upload
-from markovlab.files.tables._write import new_folder, safe_name
+from markovlab.files.tables._write import new_folder, safe_name, write_file
 from markovlab.practice.bank._exercise import LEVELS, THEMES, bank_names, load
 from markovlab.views.widgets._live import Live, guarded, notice
 from markovlab.wording._errors import MarkovError
@@ -212,8 +212,7 @@ class Form:
         if packed.tell() <= _LARGEST_LINK:
             data = base64.b64encode(packed.getvalue()).decode()
             return _LINK.format(name=html.escape(name), data=data, text=html.escape(text))
-        path = Path(tempfile.mkdtemp(prefix="download-", dir=self._home), name)
-        path.write_bytes(packed.getvalue())
+        path = write_file(self._home / f"download-{uuid.uuid4().hex[:8]}" / name, packed.getvalue())
         where = html.escape(f"{path.parent.name}/{name}")
         return f"<p>{html.escape(text)}: right-click <b>{where}</b> in the file browser, then Download.</p>"
 

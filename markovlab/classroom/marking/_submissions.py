@@ -79,6 +79,7 @@ class Collector:
         found: dict[object, tuple[str, Source]] = {}
         for source in sources:
             for name, file in _files(source):
+                name = name.encode("utf-8", "surrogateescape").decode("utf-8", "replace")  # in any locale
                 found.setdefault(file.resolve() if isinstance(file, Path) else len(found), (name, file))
         for name, source in progress(found.values(), "Reading"):
             try:
