@@ -70,7 +70,7 @@ def delay(widget: Locator) -> float:
 def key_to_picture(page: Page, widget: Locator) -> float:
     widget.scroll_into_view_if_needed()
     widget.evaluate(WATCH)
-    widget.locator(".noUi-handle").focus()
+    widget.locator("[type=range], .noUi-handle").focus()
     handle, times = widget.element_handle(), []
     for count in range(PRESSES):
         page.keyboard.press("ArrowRight")
@@ -85,8 +85,8 @@ def key_to_picture(page: Page, widget: Locator) -> float:
 def drag(page: Page, widget: Locator, steps: int = 40) -> tuple[int, float]:
     widget.scroll_into_view_if_needed()
     widget.evaluate("widget => { widget.log.pictures.length = 0 }")
-    track = widget.locator(".noUi-base").bounding_box()
-    widget.locator(".noUi-handle").hover()
+    track = widget.locator("[type=range]").bounding_box()
+    widget.locator("[type=range]").hover()
     page.mouse.down()
     page.mouse.move(track["x"], track["y"] + 2, steps=steps)
     page.wait_for_timeout(2000)

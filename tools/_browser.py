@@ -1,4 +1,4 @@
-"""Real JupyterLab in real Chromium, on loopback, for screenshots, tests and benchmarks."""
+"""Real JupyterLab or Notebook 7 in real Chromium, on loopback, for screenshots, tests and benchmarks."""
 
 import json
 import os
@@ -10,7 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
@@ -40,7 +40,7 @@ def chromium() -> str | None:
 
 
 @contextmanager
-def _server(folder: Path, home: Path, dark: bool) -> Iterator[tuple[str, str]]:
+def _server(folder: Path, home: Path, dark: bool, program: str) -> Iterator[tuple[str, str]]:
     theme = {"apputils-extension/themes": {"theme": "JupyterLab Dark" if dark else "JupyterLab Light"}}
     for name, values in (_SETTINGS | theme).items():
         file = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
@@ -52,7 +52,7 @@ def _server(folder: Path, home: Path, dark: bool) -> Iterator[tuple[str, str]]:
     places = {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "workspaces"}
     places |= {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_DATA_DIR": "data", "JUPYTER_RUNTIME_DIR": "runtime"}
     environment = os.environ | {name: str(home / place) for name, place in places.items()}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--expose-app-in-browser"]
+    command = [sys.executable, "-m", program, "--no-browser", "--allow-root", "--expose-app-in-browser"]
     command += [
         "--ip=127.0.0.1",
         f"--port={port}",
@@ -83,23 +83,33 @@ def _server(folder: Path, home: Path, dark: bool) -> Iterator[tuple[str, str]]:
 
 
 @contextmanager
-def jupyterlab(folder: Path, *, dark: bool = False, scale: float = 1) -> Iterator[Page]:
-    """A page with JupyterLab open on a temporary copy of the folder."""
+def _front_end(folder: Path, program: str, path: str, dark: bool, scale: float) -> Iterator[Page]:
     executable = chromium()
     with ExitStack() as stack:
         home = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
-        address, token = stack.enter_context(_server(shutil.copytree(folder, home / "course"), home, dark))
+        copy = shutil.copytree(folder, home / "course")
+        address, token = stack.enter_context(_server(copy, home, dark, program))
         browser = stack.enter_context(sync_playwright()).chromium.launch(
             executable_path=executable, args=_FLAGS
         )
         stack.callback(browser.close)
         page = browser.new_page(viewport=SCREEN, device_scale_factor=scale)
         page.set_default_timeout(PATIENCE * 1000)
-        page.goto(f"{address}/lab?token={token}")
+        page.goto(f"{address}/{path}?token={token}")
         page.wait_for_function("window.jupyterapp !== undefined")
         page.evaluate("window.jupyterapp.restored.then(() => null)")
         page.wait_for_selector("#jupyterlab-splash", state="detached")
         yield page
+
+
+def jupyterlab(folder: Path, *, dark: bool = False, scale: float = 1) -> AbstractContextManager[Page]:
+    """A page with JupyterLab open on a temporary copy of the folder."""
+    return _front_end(folder, "jupyterlab", "lab", dark, scale)
+
+
+def notebook7(file: Path, *, dark: bool = False) -> AbstractContextManager[Page]:
+    """A page with a temporary copy of the file open in Notebook 7, not yet run."""
+    return _front_end(file.parent, "notebook", f"notebooks/{file.name}", dark, 1)
 
 
 def command(page: Page, name: str, **arguments: object) -> None:
@@ -110,7 +120,8 @@ def command(page: Page, name: str, **arguments: object) -> None:
 
 def open_notebook(page: Page, name: str, *, run: bool = True) -> None:
     """Open a notebook and, unless told not to, run all its cells and wait for its widgets."""
-    command(page, "docmanager:open", path=name)
+    if "/notebooks/" not in page.url:  # Notebook 7 has a page for each file
+        command(page, "docmanager:open", path=name)
     page.wait_for_function(
         f"name => {_CURRENT}?.context?.path === name && {_CURRENT}.context.isReady", arg=name
     )
@@ -129,7 +140,8 @@ def settle(page: Page) -> None:
             return {_CURRENT}.sessionContext.session.kernel.status === 'idle'
                 && !all('.jp-InputPrompt').some(prompt => prompt.textContent.includes('*'))
                 && !all('.jp-OutputArea-output').some(output => output.textContent === 'Loading widget...')
-                && all('.markovlab-lab').every(lab => lab.querySelector('.markovlab-picture'));
+                && all('.markovlab-lab').every(lab => lab.querySelector('.markovlab-picture')
+                    && lab.querySelector('.markovlab-reset'));
         }}""",
         polling=200,
     )

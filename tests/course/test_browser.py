@@ -23,7 +23,7 @@ CLASHES = """lab => {
                 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3)
                 found.push(name + ' on ' + other);
     });
-    for (const label of lab.querySelectorAll('.markovlab-controls .widget-label, .widget-readout'))
+    for (const label of lab.querySelectorAll('.markovlab-caption, .markovlab-inputs [type=text]'))
         if (label.scrollWidth > label.clientWidth + 1) found.push(label.textContent + ' is cut off');
     return found;
 }"""
@@ -47,19 +47,17 @@ def page(jupyterlab):
 
 def move_a_slider(page, lab):
     """By the keyboard alone. A lab with no slider has its first menu or button worked instead."""
+    if (explore := lab.locator("[data-action=explore]")).count():
+        explore.press("Enter")
+        lab.locator("[data-action=back]").wait_for()
+        _browser.settle(page)
     before = lab.evaluate(SHOWN)
-    handle = lab.locator(".markovlab-controls .noUi-handle").first
-    if handle.count():
-        at_top = handle.evaluate("h => +h.ariaValueNow >= +h.ariaValueMax")
+    if (slider := lab.locator(".markovlab-controls [type=range]").first).count():
+        at_top = slider.evaluate("slider => +slider.value >= +slider.max")
         for _ in range(3):
-            handle.press("ArrowLeft" if at_top else "ArrowRight")
+            slider.press("ArrowLeft" if at_top else "ArrowRight")
     elif (menu := lab.locator(".markovlab-controls select").first).count():
-        arrow = "ArrowUp" if menu.evaluate("menu => menu.selectedIndex") else "ArrowDown"
-        menu.press("Space")  # JupyterLab takes the arrow keys from a closed menu
-        page.wait_for_function("menu => menu.matches(':open')", arg=menu.element_handle())
-        page.wait_for_timeout(1000)
-        page.keyboard.press(arrow)
-        page.keyboard.press("Enter")
+        menu.press("ArrowUp" if menu.evaluate("menu => menu.selectedIndex") else "ArrowDown")
     else:
         lab.locator(".markovlab-controls button, .markovlab-controls input").first.press("Space")
     page.wait_for_function(

@@ -11,7 +11,7 @@ from markovlab.engine.models._birth_death import BirthDeath
 from markovlab.views.labs._discrete import prepared
 from markovlab.views.labs._kolmogorov import last_time
 from markovlab.views.picture._style import number, plain
-from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._controls import Choice, Slider, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Graph, Note, Plot, Readout
 from markovlab.wording._errors import MarkovError
@@ -78,7 +78,7 @@ def birth_and_death(
             [plot.bars(map(plain, chain.states), p), Readout(figures)],
         ]
 
-    return Lab("Birth and death", show, controls, height=350)
+    return Lab("Birth and death", show, controls, height=350, model=model_from(model, ranges))
 
 
 def littles_law(build: Any, /, *, horizon: float = 10, unit: str = "h", **ranges: Any) -> Lab:
@@ -125,4 +125,4 @@ def littles_law(build: Any, /, *, horizon: float = 10, unit: str = "h", **ranges
         )
         return [plot, Readout(figures, title=f"Over T = {length:,g} {unit}"), theory]
 
-    return Lab("Little's law", show, controls, height=290)
+    return Lab("Little's law", show, controls, height=290, model=model_from(model, ranges))

@@ -11,7 +11,7 @@ from markovlab.engine.inputs._scalars import need_numbers, whole
 from markovlab.engine.models._base import Model, record_of
 from markovlab.engine.models._chains import DiscreteChain
 from markovlab.views.picture._style import PALETTE, number, plain
-from markovlab.views.widgets._controls import Choice, Control, Slider, controls_for
+from markovlab.views.widgets._controls import Choice, Control, Slider, controls_for, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._live import close_tree
 from markovlab.views.widgets._panels import Graph, Note, Plot, Table, Timeline
@@ -50,9 +50,9 @@ def prepared(
     function = build if callable(build) or ranges else lambda: build
     controls, opening = controls_for(function, ranges), {}
     for name, control in controls.items():
-        widget, shown = control._build(name)
+        widget = control._build(name)
         opening[name] = widget.value
-        close_tree(shown)
+        close_tree(widget)
     last: list[Any] = []
 
     def model(**values: Any) -> Any:
@@ -145,7 +145,7 @@ def step_by_step(
         graph = Graph(chain, probabilities=p.to_numpy()[k].tolist(), pos=pos, title=f"p({k})", width=width)
         return [graph, plot, Note(verdict)]
 
-    return Lab("A chain, step by step", show, controls)
+    return Lab("A chain, step by step", show, controls, model=model_from(model, ranges))
 
 
 def absorption(
@@ -187,7 +187,7 @@ def absorption(
             Note(_structure(chain)),
         ]
 
-    return Lab("Absorption", show, controls, height=310)
+    return Lab("Absorption", show, controls, height=310, model=model_from(model, ranges))
 
 
 def _run(chain: DiscreteChain, origin: Hashable, length: int, run: int) -> np.ndarray:
@@ -236,4 +236,10 @@ def sample_path(build: Any, /, *, start: Hashable = None, pos: Any = None, **ran
             Note(f"Share of time in this run (and in theory, dashed): {figures}."),
         ]
 
-    return Lab("One run of a chain", show, controls, height=330 + 20 * len(first.states))
+    return Lab(
+        "One run of a chain",
+        show,
+        controls,
+        height=330 + 20 * len(first.states),
+        model=model_from(model, ranges),
+    )

@@ -1,6 +1,7 @@
 """A matrix to type into or upload, above the picture of its chain."""
 
 from base64 import b64encode
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import count
 from typing import Any
@@ -16,7 +17,7 @@ from markovlab.views.picture._style import number, plain
 from markovlab.views.widgets._controls import Choice, Slider
 from markovlab.views.widgets._explore import _horizon
 from markovlab.views.widgets._lab import Lab
-from markovlab.views.widgets._live import close_tree, guarded
+from markovlab.views.widgets._live import close_tree, guarded, named, uploaded
 from markovlab.views.widgets._panels import Graph, Note, Plot
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._typed_numbers import parse_number
@@ -58,7 +59,9 @@ class Editor(Lab):
             "start": Choice([0], label="start"),
             "at": Slider(0, float(_STEPS), 0, step=1.0, label="step k"),
         }
-        super().__init__("Your own matrix", self._panels, controls, height=300)
+        super().__init__(
+            "Your own matrix", self._panels, controls, height=300, model=lambda values: self.model
+        )
         tools = ipywidgets.HBox([self._kind, self._size, self._upload, self._link]).add_class(
             "markovlab-tools"
         )
@@ -76,6 +79,19 @@ class Editor(Lab):
         if self._fault:
             raise MarkovError(self._fault)
         return self._chain
+
+    def _state(self) -> dict[str, Any]:
+        names, rows = [name.value for name in self._names], [[c.value for c in row] for row in self._cells]
+        return super()._state() | {"matrix": {"kind": self._kind.value, "names": names, "rows": rows}}
+
+    def _restore(self, state: Mapping[str, Any]) -> None:
+        if (kept := state.get("matrix")) and kept["names"]:
+            self._filling = True
+            self._kind.value, self._size.value = kept["kind"], len(kept["names"])
+            self._kind.disabled = self._size.disabled = self._filling = False
+            self._lay_out(kept["names"], kept["rows"])
+            self._read_grid()
+        super()._restore(state)
 
     def _panels(self, start: int, at: float) -> list[Any]:
         chain = self.model
@@ -110,7 +126,7 @@ class Editor(Lab):
 
     def _lay_out(self, names: list[str], rows: list[list[str]]) -> None:
         def box(text: str, description: str) -> ipywidgets.Text:
-            field = ipywidgets.Text(text, tooltip=description)
+            field = named(ipywidgets.Text(text), description)
             field.observe(self._edited, "value")
             return field
 
@@ -181,10 +197,10 @@ class Editor(Lab):
         self._read_grid()
 
     def _uploaded(self, _: Any) -> None:
-        if not self._upload.value:
+        sent = uploaded(self._upload, clear=True)  # so that the same file, once mended, can be sent again
+        if not sent:
             return
-        file = Upload(self._upload.value[0]["name"], bytes(self._upload.value[0]["content"]))
-        self._upload.value = ()  # so that the same file, once mended, can be sent again
+        file = Upload(*sent[0])
         try:
             self._load(read_chain(file))
         except KindInDoubt:
@@ -197,7 +213,7 @@ class Editor(Lab):
     def _adopt(self, chain: Any) -> None:
         self._chain, self._fault = chain, ""
         start, at = self.controls["start"], self.controls["at"]
-        self._held = True
+        held, self._held = self._held, True
         chosen, share = min(start.value, len(chain.states) - 1), at.value / at.max
         start.options = [(plain(state), i) for i, state in enumerate(chain.states)]
         start.value = chosen
@@ -206,8 +222,8 @@ class Editor(Lab):
         at.step = 1 if discrete else at.max / 100
         at.readout_format = ".0f" if discrete else ".3g"
         at.value = round(share * at.max / at.step) * at.step
-        self._captions["at"] = at.description = at.tooltip = "step k" if discrete else "time t"
-        self._held = False
+        at.description = "step k" if discrete else "time t"
+        self._held = held
         self._redraw()
         content = b64encode(chain_bytes(chain, ".xlsx")).decode() if self._cells else ""
         link = f'<a download="chain.xlsx" href="data:application/octet-stream;base64,{content}">Download</a>'

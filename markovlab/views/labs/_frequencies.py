@@ -12,7 +12,7 @@ from markovlab.engine.inputs._scalars import need_numbers
 from markovlab.engine.models._base import record_of
 from markovlab.engine.models._jump_model import JumpModel
 from markovlab.views.picture._style import number, plain
-from markovlab.views.widgets._controls import Choice, Subset, controls_for
+from markovlab.views.widgets._controls import Choice, Subset, controls_for, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Graph, Note, Plot, Readout, Table
 from markovlab.wording._errors import MarkovError
@@ -68,7 +68,7 @@ def subset_stay(model: JumpModel, subset: Iterable[Hashable], *, unit: str = "h"
             ),
         ]
 
-    return Lab("The stay in a subset", show, controls, height=300)
+    return Lab("The stay in a subset", show, controls, height=300, model=lambda values: model)
 
 
 def checked_line(
@@ -120,4 +120,4 @@ def checked_line(
         now = f"At τ = {number(tau)} h the line loses {number(100 * (1 - figures['utilisation']), 2)}%."
         return [Graph(chain, width=1.25), plot, Readout(shown, width=0.5), Note(f"{now} {verdict}")]
 
-    return Lab("A line under unreliable checks", show, controls)
+    return Lab("A line under unreliable checks", show, controls, model=model_from(build, ranges))

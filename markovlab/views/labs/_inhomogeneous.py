@@ -13,7 +13,7 @@ from markovlab.engine.models._chains import DiscreteChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousChain
 from markovlab.views.labs._discrete import checked, last_step, prepared, start_choice, step_slider
 from markovlab.views.picture._style import plain
-from markovlab.views.widgets._controls import Choice
+from markovlab.views.widgets._controls import Choice, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Graph, Note, Plot, Table
 from markovlab.wording._errors import MarkovError, listed, quoted
@@ -81,7 +81,7 @@ def homogeneous_twin(
         graph = Graph(chain.at(k or 1), probabilities=p[k].tolist(), pos=pos, title=_title(k), width=width)
         return [graph, plot.marker(k), Note(verdict)]
 
-    return Lab("A changing chain and its twin", show, controls)
+    return Lab("A changing chain and its twin", show, controls, model=model_from(model, ranges))
 
 
 def _named_chains(made: Any) -> dict[Hashable, DiscreteChain]:
@@ -155,4 +155,4 @@ def order_of_steps(build: Any, /, *, start: Hashable = None, pos: Any = None, **
             Note(verdict),
         ]
 
-    return Lab("The order of the steps", show, controls, height=300)
+    return Lab("The order of the steps", show, controls, height=300, model=model_from(model, ranges))

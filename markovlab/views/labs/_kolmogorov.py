@@ -1,6 +1,6 @@
 """Labs on the Kolmogorov equations, with constant rates and with rates that vary with time."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from typing import Any
 
@@ -14,7 +14,7 @@ from markovlab.engine.models._chains import ContinuousChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousContinuousChain
 from markovlab.views.labs._discrete import checked, prepared, start_choice
 from markovlab.views.picture._style import IN, OUT, number, plain
-from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._controls import Choice, Slider, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Formulas, Graph, Note, Plot
 from markovlab.wording._errors import MarkovError
@@ -34,6 +34,12 @@ def _time_slider(end: float) -> Slider:
     return Slider(0.0, end, 0.0, step=end / _POSITIONS, label="time t", play=True)
 
 
+def _row_at(t: float, end: float, rows: np.ndarray, exact: Callable[[], Any]) -> np.ndarray:
+    """p(t) from the points of a curve, unless a typed time falls between them."""
+    place = t / end * _POSITIONS
+    return rows[round(place)] if abs(place - round(place)) < 1e-9 else exact().to_numpy(dtype=float)
+
+
 def _time_axis(unit: str) -> str:
     return f"time t, {unit}" if unit else "time t"
 
@@ -44,8 +50,8 @@ def _indices(states: tuple[Hashable, ...]) -> list[int]:
     return counts if len(counts) == len(states) else list(range(1, len(states) + 1))
 
 
-def _equation(rates: np.ndarray, indices: list[int], place: int, lit: bool) -> str:
-    """One state's equation in symbols, which need no typesetting again when a rate moves."""
+def _equation(rates: np.ndarray, indices: list[int], place: int, lit: bool) -> list[tuple[str, str | None]]:
+    """One state's equation in symbols, with its inflow and outflow in colour if it is lit."""
     comma = "," * (max(indices) > 9)
 
     def rate(source: Any, target: Any) -> str:
@@ -55,9 +61,9 @@ def _equation(rates: np.ndarray, indices: list[int], place: int, lit: bool) -> s
     leaving = [rate(place, target) for target in np.flatnonzero(rates[place])]
     outflow = f"-({' + '.join(leaving)}){own}" if len(leaving) > 1 else "".join(f"-{x}{own}" for x in leaving)
     inflow = " + ".join(f"{rate(i, place)}p_{{{indices[i]}}}" for i in np.flatnonzero(rates[:, place]))
-    parts = [(inflow, IN), (outflow, OUT)]
-    terms = [rf"{{\color{{{colour}}}{{{{}}{text}}}}}" if lit else text for text, colour in parts if text]
-    return f"{own}' = {' '.join(terms) or 0}"
+    outflow = outflow.replace("-", "- ", 1) if inflow else outflow
+    terms = [(text, colour if lit else None) for text, colour in ((inflow, IN), (outflow, OUT)) if text]
+    return [(f"{own}' =", None), *terms] if terms else [(f"{own}' = 0", None)]
 
 
 def _flows(rates: np.ndarray, p: np.ndarray, place: int) -> tuple[str, float]:
@@ -111,7 +117,7 @@ def kolmogorov(
         chain = model(**values)
         rates, curves, limits = solve(chain, start)
         place, indices = record_of(chain).labels.position(state, "the equation"), _indices(chain.states)
-        p = curves.to_numpy(dtype=float)[round(t / end * _POSITIONS)]
+        p = _row_at(t, end, curves.to_numpy(dtype=float), lambda: chain.distribution(t, start))
         flows, slope = _flows(rates, p, place)
         plot = (
             Plot(_time_axis(unit), "probability", xlim=(0, end), ylim=(0, 1), height=2.5)
@@ -130,7 +136,13 @@ def kolmogorov(
             Formulas([_equation(rates, indices, i, i == place) for i in range(len(p))], highlight=place),
         ]
 
-    return Lab("The Kolmogorov equations", show, controls, height=385 if in_a_row else 300)
+    return Lab(
+        "The Kolmogorov equations",
+        show,
+        controls,
+        height=385 if in_a_row else 300,
+        model=model_from(model, ranges),
+    )
 
 
 def changing_rates(
@@ -163,17 +175,19 @@ def changing_rates(
         return found.to_numpy(), twin.to_numpy(dtype=float)
 
     def show(t: float, **values: Any) -> list[Any]:
-        chain, now = model(**values), round(t / end * _POSITIONS)
+        chain = model(**values)
         p, twin = solve(chain)
         plot = Plot(_time_axis(unit), "probability", xlim=(0, end), ylim=(0, 1), width=1.6).marker(t)
         for place, state in enumerate(chain.states):
             plot.line(times, p[:, place], state, colour=place)
             plot.line(times, twin[:, place], colour=place, dashed=True, width=1.3)
-        found, kept = (", ".join(f"{x:.3f}" for x in rows[now]) for rows in (p, twin))
+        now = _row_at(t, end, p, lambda: chain.distribution(t, origin))
+        twin_now = _row_at(t, end, twin, lambda: chain.at(0).distribution(t, origin))
+        found, kept = (", ".join(f"{x:.3f}" for x in row) for row in (now, twin_now))
         return [
-            Graph(chain, at=t, probabilities=p[now].tolist(), pos=pos, title=f"At t = {number(t)}"),
+            Graph(chain, at=t, probabilities=now.tolist(), pos=pos, title=f"At t = {number(t)}"),
             plot,
             Note(f"p({number(t)}) = ({found}). The twin with the rates of time 0, dashed, gives ({kept})."),
         ]
 
-    return Lab("Rates that vary with time", show, controls, height=300)
+    return Lab("Rates that vary with time", show, controls, height=300, model=model_from(model, ranges))

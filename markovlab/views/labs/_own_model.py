@@ -12,7 +12,7 @@ from markovlab.engine.models._base import record_of
 from markovlab.engine.models._chains import DiscreteChain
 from markovlab.engine.numerics._intervals import wilson
 from markovlab.views.picture._style import IN, OUT, number, plain
-from markovlab.views.widgets._controls import Choice, Slider, controls_for
+from markovlab.views.widgets._controls import Choice, Slider, controls_for, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Graph, Note, Plot, Readout
 from markovlab.wording._errors import MarkovError
@@ -74,7 +74,7 @@ def fitting(sequences: Any, /, unit: str = "steps") -> Lab:
         "length": Slider(1, len(pairs), max(1, len(pairs) // 4), step=1, label=f"{unit} observed"),
         "arrow": Choice(arrows, label="arrow"),
     }
-    return Lab("Fitting a growing record", show, controls)
+    return Lab("Fitting a growing record", show, controls, model=lambda values: sequences)
 
 
 def coverage(build: Callable[..., DiscreteChain], arrow: tuple[Hashable, Hashable], /, **ranges: Any) -> Lab:
@@ -119,4 +119,4 @@ def coverage(build: Callable[..., DiscreteChain], arrow: tuple[Hashable, Hashabl
         }
         return [plot, Readout(figures)]
 
-    return Lab("What a confidence level means", show, controls)
+    return Lab("What a confidence level means", show, controls, model=model_from(build, ranges))

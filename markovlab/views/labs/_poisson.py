@@ -12,7 +12,7 @@ from markovlab.engine.models._poisson import PoissonFlow
 from markovlab.views.labs._discrete import prepared
 from markovlab.views.labs._kolmogorov import last_time
 from markovlab.views.picture._style import number
-from markovlab.views.widgets._controls import Choice, Slider
+from markovlab.views.widgets._controls import Choice, Slider, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Note, Plot, Timeline
 from markovlab.wording._errors import MarkovError, quoted
@@ -181,7 +181,7 @@ def compare_flows(
         ]
 
     controls = {"flow": Choice(list(flows)), **_window_sliders(end, end / 10, end / 10, unit)}
-    return Lab("Flows of events", show, controls, height=410)
+    return Lab("Flows of events", show, controls, height=410, model=lambda values: flows[values["flow"]])
 
 
 def poisson_counts(build: Any, /, *, horizon: float = 20, unit: str = "min", **ranges: Any) -> Lab:
@@ -222,7 +222,7 @@ def poisson_counts(build: Any, /, *, horizon: float = 20, unit: str = "min", **r
             ),
         ]
 
-    return Lab("Counts and gaps", show, controls, height=370)
+    return Lab("Counts and gaps", show, controls, height=370, model=model_from(model, ranges))
 
 
 def changing_flow(build: Any, /, *, horizon: float = 24, unit: str = "h", **ranges: Any) -> Lab:
@@ -265,4 +265,4 @@ def changing_flow(build: Any, /, *, horizon: float = 24, unit: str = "h", **rang
             ),
         ]
 
-    return Lab("A flow whose rate varies", show, controls, height=370)
+    return Lab("A flow whose rate varies", show, controls, height=370, model=model_from(model, ranges))

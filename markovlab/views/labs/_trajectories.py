@@ -11,7 +11,7 @@ import pandas as pd
 from markovlab.engine.laws._named import Fixed
 from markovlab.engine.stays._stay import Stay
 from markovlab.views.picture._style import colours, number, plain
-from markovlab.views.widgets._controls import Choice, Slider, controls_for
+from markovlab.views.widgets._controls import Choice, Slider, controls_for, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Graph, Note, Plot, Table
 from markovlab.wording._errors import MarkovError, quoted
@@ -64,7 +64,9 @@ def race(build: Callable[..., Any], state: Hashable, /, *, unit: str = "h", **ra
             ),
         ]
 
-    return Lab("Racing clocks", show, controls_for(build, ranges), height=290)
+    return Lab(
+        "Racing clocks", show, controls_for(build, ranges), height=290, model=model_from(build, ranges)
+    )
 
 
 def stay_laws(build: Callable[..., Any], up: Iterable[Hashable], /, *, unit: str = "h", **ranges: Any) -> Lab:
@@ -115,4 +117,4 @@ def stay_laws(build: Callable[..., Any], up: Iterable[Hashable], /, *, unit: str
             Note(f"{verdict} The renewal curve leaves out {number(100 * left_out, 2)}% of the stays."),
         ]
 
-    return Lab("The law of a stay, four ways", show, controls)
+    return Lab("The law of a stay, four ways", show, controls, model=model_from(build, ranges))

@@ -10,19 +10,20 @@ from typing import Any
 import ipywidgets
 import traitlets
 
-from markovlab.views.picture._style import plain, symbol, text_width
+from markovlab.views.picture._style import plain, symbol
 from markovlab.wording._errors import MarkovError, listed, quoted
 
 
 class Control(ABC):
     _label: str | None
+    _play = False
 
     def _caption(self, name: str) -> str:
         return symbol(name) if self._label is None else self._label
 
     @abstractmethod
-    def _build(self, name: str) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:
-        """The widget whose ``value`` is the control's, and the one that is put on the page."""
+    def _build(self, name: str) -> Any:
+        """The widget whose ``value`` is the control's."""
 
 
 def _is_number(value: Any) -> bool:
@@ -46,25 +47,6 @@ def _options(options: Iterable[Any]) -> list[tuple[str, Any]]:
     if not named:
         raise MarkovError("a control has nothing to choose from. Give at least one option.")
     return named
-
-
-class _Player(ipywidgets.HBox):
-    """A slider beside the Play buttons that drive it."""
-
-    def __init__(self, slider: Any) -> None:
-        positions = (slider.max - slider.min) / slider.step
-        play = ipywidgets.Play(
-            max=round(positions), interval=int(min(600, max(60, 8000 / positions))), show_repeat=False
-        )
-        self._link = traitlets.link(
-            (slider, "value"),
-            (play, "value"),
-            (
-                lambda value: round((value - slider.min) / slider.step),
-                lambda place: slider.min + place * slider.step,
-            ),
-        )
-        super().__init__([slider, play])
 
 
 class Slider(Control):
@@ -137,11 +119,11 @@ class Slider(Control):
         start = low + (high - low) // step // 2 * step if self._value is None else int(self._value)
         return ipywidgets.IntSlider(start, min=low, max=high, step=step)
 
-    def _build(self, name: str) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:
+    def _build(self, name: str) -> Any:
         whole = all(isinstance(part, Integral) for part in (self._low, self._high, self._step))
         slider = self._logarithmic() if self._log else self._whole() if whole else self._real()
-        slider.description = slider.tooltip = self._caption(name)
-        return slider, _Player(slider) if self._play else slider
+        slider.description = self._caption(name)
+        return slider
 
 
 class Choice(Control):
@@ -157,9 +139,8 @@ class Choice(Control):
                 raise MarkovError(f"a choice cannot start at {quoted(value)}. Its options are {texts}.")
             self._index = places[0]
 
-    def _build(self, name: str) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:
-        menu = ipywidgets.Dropdown(options=self._options, index=self._index, description=self._caption(name))
-        return menu, menu
+    def _build(self, name: str) -> Any:
+        return ipywidgets.Dropdown(options=self._options, index=self._index, description=self._caption(name))
 
 
 def _same(one: Any, other: Any) -> bool:
@@ -172,9 +153,8 @@ class Toggle(Control):
     def __init__(self, value: bool = False, *, label: str | None = None) -> None:
         self._value, self._label = bool(value), label
 
-    def _build(self, name: str) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:
-        box = ipywidgets.Checkbox(self._value, description=self._caption(name), indent=False)
-        return box, box
+    def _build(self, name: str) -> Any:
+        return ipywidgets.Checkbox(self._value, description=self._caption(name), indent=False)
 
 
 class SubsetButtons(ipywidgets.HBox):
@@ -184,10 +164,10 @@ class SubsetButtons(ipywidgets.HBox):
 
     def __init__(self, options: list[tuple[str, Any]], caption: str) -> None:
         self.options = tuple(value for _, value in options)
+        self.texts, self.description = [text for text, _ in options], caption
         self._buttons = [ipywidgets.ToggleButton(description=text, tooltip=text) for text, _ in options]
         self._setting = False
         super().__init__([ipywidgets.Label(caption), *self._buttons])
-        self.add_class("markovlab-subset")
         for button in self._buttons:
             button.observe(self._pressed, "value")
 
@@ -218,38 +198,10 @@ class Subset(Control):
             texts = listed(text for text, _ in self._options)
             raise MarkovError(f"a subset cannot hold {listed(unknown)}. Its options are {texts}.")
 
-    def _build(self, name: str) -> tuple[ipywidgets.Widget, ipywidgets.Widget]:
+    def _build(self, name: str) -> Any:
         buttons = SubsetButtons(self._options, self._caption(name))
         buttons.value = tuple(option for option in buttons.options if option in self._value)
-        return buttons, buttons
-
-
-def grid(built: list[tuple[Any, Any]]) -> ipywidgets.Box:
-    """Built controls in two or three columns, each with room for its longest caption."""
-
-    def room(widget: Any) -> int:
-        return min(250, math.ceil(text_width(widget.description, 13)) + 2)
-
-    captioned = [widget for widget, _ in built if not isinstance(widget, SubsetButtons | ipywidgets.Checkbox)]
-    cells = sum(not isinstance(widget, SubsetButtons) for widget, _ in built)
-    players = sum(isinstance(shown, _Player) for _, shown in built)
-    short = all(room(widget) <= 125 for widget in captioned)
-    columns = 3 if short and -(-(cells + players) // 3) < -(-cells // 2) else 2
-    members: list[list[Any]] = [[] for _ in range(columns)]
-    column = 0
-    for widget, shown in built:
-        span = (
-            columns if isinstance(shown, SubsetButtons) else columns - 1 if isinstance(shown, _Player) else 1
-        )
-        column = 0 if column + span > columns else column
-        shown.layout.grid_area = f"auto / span {span}"  # the front end drops a grid_column
-        members[column] += [widget] * (widget in captioned)
-        column = (column + span) % columns
-    for widgets in members:
-        for widget in widgets:
-            widget.style.description_width = f"{max(map(room, widgets))}px"
-    layout = {"grid_template_columns": f"repeat({columns}, minmax(0, 1fr))"}
-    return ipywidgets.Box([shown for _, shown in built], layout=layout).add_class("markovlab-controls")
+        return buttons
 
 
 def _control(form: Any, default: Any) -> Control:
@@ -278,6 +230,11 @@ def _control(form: Any, default: Any) -> Control:
     raise MarkovError(
         f"{form!r:.40} is not a range. Write (low, high), (low, high, step) or a list of choices."
     )
+
+
+def model_from(build: Callable[..., Any], parameters: Iterable[str]) -> Callable[[Mapping[str, Any]], Any]:
+    """The way from the values of all a lab's controls to its model, which takes only some of them."""
+    return lambda values: build(**{name: values[name] for name in parameters})
 
 
 def controls_for(build: Callable[..., Any], ranges: Mapping[str, Any]) -> dict[str, Control]:

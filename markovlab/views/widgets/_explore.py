@@ -16,7 +16,7 @@ from markovlab.engine.models._poisson import PoissonFlow
 from markovlab.views.graphs._diagram import MOST_IN_A_ROW, Diagram
 from markovlab.views.graphs._summary import shares_plot
 from markovlab.views.picture._style import PALETTE, number, plain
-from markovlab.views.widgets._controls import controls_for
+from markovlab.views.widgets._controls import controls_for, model_from
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Graph, Note, Plot, Timeline
 from markovlab.wording._errors import MarkovError
@@ -132,4 +132,4 @@ def explore(
             return _flow_panels(model, float(horizon))
         return _model_panels(model, start, float(horizon))
 
-    return Lab("Explore a model", show, controls)
+    return Lab("Explore a model", show, controls, model=model_from(build, ranges))

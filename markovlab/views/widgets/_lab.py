@@ -5,10 +5,10 @@ is made, and the browser holds back moves until the kernel has answered, so drag
 """
 
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from base64 import b64encode
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
-from importlib.resources import files
 from typing import Any
 
 import ipywidgets
@@ -19,17 +19,16 @@ from markovlab.views.picture._frames import Panel, compose
 from markovlab.views.picture._marks import Frame, Mark, Text, svg
 from markovlab.views.picture._paint import DPI, SHARPNESS, encoded, figure_of
 from markovlab.views.picture._style import number, plain
-from markovlab.views.widgets._controls import Control, grid, value_of
-from markovlab.views.widgets._live import Live, fault, notice, sentence
-from markovlab.views.widgets._panels import Formulas, Note
+from markovlab.views.widgets._control_panel import ControlPanel, restore, stored, text_of
+from markovlab.views.widgets._controls import Control, value_of
+from markovlab.views.widgets._live import Bundle, Live, close_tree, fault, notice, sentence
+from markovlab.views.widgets._panels import Formulas, Graph, Note, Veil
+from markovlab.views.widgets._typeset import formula
 from markovlab.wording._errors import MarkovError, listed
+from markovlab.wording._language import translator
 
 WIDTH = 900  # what JupyterLab leaves for an output on a 1366-pixel screen with the sidebar open
-
-
-@cache
-def _stylesheet() -> str:
-    return files("markovlab.views.widgets").joinpath("_lab.css").read_text(encoding="utf-8")
+VEILS = ("nothing", "caption", "plots", "picture")  # what a question may hide; "plots" spares the graphs
 
 
 def _sorted(shown: list[Any]) -> tuple[list[list[Panel]], list[Note], list[Formulas]]:
@@ -43,9 +42,17 @@ def _sorted(shown: list[Any]) -> tuple[list[list[Panel]], list[Note], list[Formu
     return [row for row in panels if row], notes, [item for item in items if isinstance(item, Formulas)]
 
 
+def _line_html(line: Any) -> str:
+    pieces = [(line, None)] if isinstance(line, str) else line
+    return " ".join(
+        f'<span style="color:{escape(colour)}">{formula(latex)}</span>' if colour else formula(latex)
+        for latex, colour in pieces
+    )
+
+
 def _formulas_html(block: Formulas) -> str:
     lines = (
-        f'<div class="{"markovlab-lit" * (index == block.highlight)}">\\({escape(line)}\\)</div>'
+        f'<div class="{"markovlab-lit" * (index == block.highlight)}">{_line_html(line)}</div>'
         for index, line in enumerate(block.lines)
     )
     return f'<div class="markovlab-formulas">{"".join(lines)}</div>'
@@ -64,26 +71,28 @@ class Lab(Live):
         controls: Mapping[str, Control],
         *,
         height: float | None = None,
+        model: Callable[[Mapping[str, Any]], Any] = lambda values: None,
     ) -> None:
-        self._title, self._show, self._height = title, show, height
-        self._captions = {name: control._caption(name) for name, control in controls.items()}
+        self._title, self._show, self._height, self._model_at = title, show, height, model
         self._memories: dict[Any, dict[str, Any]] = {}
+        self._rows: list[list[Panel]] = []
         self._marks: list[Mark] = []
         self._notes: list[Note] = []
         self._page = Frame(0, 0, WIDTH, height or 110)
         self._held = False
-        self.svg = self.message = ""
+        self._quiz: Any = None
+        self._watchers: list[Callable[[], Any]] = []  # called whenever ``_state`` may have changed
+        self.svg = self.message = self._equations = ""
         self.error: Exception | None = None
 
-        built = {name: control._build(name) for name, control in controls.items()}
-        self.controls = {name: pair[0] for name, pair in built.items()}
-        self._picture, self._formulas = ipywidgets.HTML(), ipywidgets.HTMLMath()
-        style = ipywidgets.HTML(f"<style>{_stylesheet()}</style>", layout={"display": "none"})
-        panel = grid(list(built.values()))
-        box = ipywidgets.VBox([style, panel, self._picture, self._formulas]).add_class("markovlab-lab")
-        super().__init__(
-            box, f"<Lab: {title}>", lambda: {"image/png": encoded(self.figure(), "png", DPI * SHARPNESS)}
-        )
+        self.controls = {name: control._build(name) for name, control in controls.items()}
+        self._opening = self.values
+        playing = {name for name, control in controls.items() if control._play}
+        self._panel = ControlPanel(self.controls, playing, self.reset)
+        self._desk = ipywidgets.HBox([self._panel]).add_class("markovlab-desk")
+        self._picture, self._formulas = ipywidgets.HTML().add_class("markovlab-screen"), ipywidgets.HTML()
+        box = ipywidgets.VBox([self._desk, self._picture, self._formulas]).add_class("markovlab-lab")
+        super().__init__(box, f"<Lab: {title}>", self._without_kernel)
         self._about = {"image/png": {"width": WIDTH, "alt": title}}
         for widget in self.controls.values():
             widget.observe(self._redraw, "value")
@@ -98,21 +107,68 @@ class Lab(Live):
         return {name: value_of(widget) for name, widget in self.controls.items()}
 
     def set(self, **values: Any) -> None:
-        """Move controls, as a user would. A slider stops at its ends."""
-        unknown = [name for name in values if name not in self.controls]
-        if unknown:
+        """Move controls, and put aside any question that hides the picture. A slider stops at its ends."""
+        self._known(values)
+        with self._holding():
+            if self._quiz:
+                self._quiz.explore()
+            self._move(values)
+
+    def reset(self) -> None:
+        """Put the controls back where the lab opened, or where its open question wants them."""
+        if self._quiz and self._quiz.waiting:
+            self._quiz.put()
+            return
+        with self._holding():
+            self._move(self._opening)
+        self._panel.mark([])
+
+    def _known(self, names: Iterable[str]) -> None:
+        if unknown := [name for name in names if name not in self.controls]:
             raise MarkovError(f"this lab has no control {listed(unknown)}. It has {listed(self.controls)}.")
-        self._held = True
+
+    @contextmanager
+    def _holding(self) -> Iterator[None]:
+        """Draw once, after several changes."""
+        held, self._held = self._held, True
         try:
-            for name, value in values.items():
-                self.controls[name].value = value
-        except traitlets.TraitError:
-            raise MarkovError(
-                f'the control "{name}" cannot be set to {value!r}. Give one of its values.'
-            ) from None
+            yield
         finally:
-            self._held = False
+            self._held = held
             self._redraw()
+
+    def _move(self, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            try:
+                self.controls[name].value = value
+            except traitlets.TraitError:
+                raise MarkovError(
+                    f'the control "{name}" cannot be set to {value!r}. Give one of its values.'
+                ) from None
+
+    def _seat(self, quiz: Any) -> None:
+        """Put a quiz's card beside the controls."""
+        if self._quiz:
+            close_tree(self._quiz.widget)
+        self._quiz = quiz
+        self._panel.arrange(narrow=True, lang=quiz.lang)
+        self._desk.children = (self._panel, quiz.widget)
+
+    def _stored(self) -> dict[str, Any]:
+        return {name: stored(widget) for name, widget in self.controls.items()}
+
+    def _state(self) -> dict[str, Any]:
+        """All that a student has done here, as JSON."""
+        return {"controls": self._stored()} | ({"predictions": self._quiz.state()} if self._quiz else {})
+
+    def _restore(self, state: Mapping[str, Any]) -> None:
+        """The reverse of ``_state``. What no longer fits the lab is passed over."""
+        with self._holding():
+            if self._quiz and "predictions" in state:
+                self._quiz.restore(state["predictions"])
+            for name, kept in state.get("controls", {}).items():
+                if name in self.controls:
+                    restore(self.controls[name], kept)
 
     def _redraw(self, _: Any = None) -> None:
         if self._held:
@@ -122,9 +178,9 @@ class Lab(Live):
             rows, notes, formulas = _sorted(self._show(**self.values))
             page = Frame(0, 0, WIDTH, self._height or (330 if len(rows) == 1 else 400))
             self._marks = compose(rows, page.inset(2, 2, 2, 2), self._memories)
-            self._page, self._notes = page, notes
+            self._page, self._rows, self._notes = page, rows, notes
             self.svg = svg(self._marks, WIDTH, page.height, self._title)
-            self._formulas.value = "".join(map(_formulas_html, formulas))
+            self._equations = "".join(map(_formulas_html, formulas))
         except MarkovError as error:
             self.message = sentence(error)
         except (ZeroDivisionError, OverflowError) as error:
@@ -136,24 +192,55 @@ class Lab(Live):
             self.message = f"With these values the calculation {cause}. Move the last control back a little."
         except Exception as error:  # noqa: BLE001 (an exception in a widget's callback would go unseen)
             self.error = error
-        content = self.svg + "".join(
-            f'<div class="markovlab-note">{escape(note.text)}</div>' for note in self._notes
-        )
-        if self.error or self.message:
+        self._present(self._quiz.veil if self._quiz else "nothing")
+        for watcher in self._watchers:
+            watcher()
+
+    def _present(self, veil: str) -> None:
+        """Send the picture. What is veiled is not sent, so that a screen reader cannot tell it either."""
+        if veil == "nothing":
+            content = self.svg + "".join(
+                f'<div class="markovlab-note">{escape(note.text)}</div>' for note in self._notes
+            )
+        else:
+            content = self._veiled(veil)
+        if self.error or (self.message and veil == "nothing"):
             alert = fault(self.error) if self.error else notice(self.message)
             content = f'<div class="markovlab-stale">{content}</div>{alert}'
+        self._formulas.value = self._equations if veil == "nothing" else ""
         self._formulas.layout.visibility = "hidden" if self.error or self.message else None
         self._picture.value = f'<div class="markovlab-picture">{content}</div>'
 
+    def _veiled(self, veil: str) -> str:
+        _ = translator(self._quiz.lang, "labs")
+        if veil == "caption" and not self.message:
+            note = _("The caption comes after your prediction.")
+            return f'{self.svg}<div class="markovlab-note markovlab-veiled">{note}</div>'
+
+        def covered(panel: Panel) -> Panel:
+            cover = Veil(_("Predict first."), width=panel._width, height=panel._height)
+            return panel if isinstance(panel, Graph) else cover
+
+        rows: list[list[Panel]] = [
+            [Veil(_("Make your prediction to see the picture, or press “Explore freely”."))]
+        ]
+        if veil == "plots" and not self.message:
+            rows = [list(map(covered, row)) for row in self._rows]
+        marks = compose(rows, self._page.inset(2, 2, 2, 2), self._memories)
+        return svg(marks, WIDTH, self._page.height, _("Predict first."))
+
+    def _without_kernel(self) -> Bundle:
+        png = encoded(self.figure(), "png", DPI * SHARPNESS)
+        if not self._quiz:
+            return {"image/png": png}
+        source = f"data:image/png;base64,{b64encode(png).decode()}"
+        image = f'<img src="{source}" width="{WIDTH}" alt="{escape(self._title)}" style="max-width:100%">'
+        return {"text/html": self._quiz.on_paper(image)}
+
     def _settings(self) -> Iterator[str]:
-        for name, value in self.values.items():
-            if isinstance(self.controls[name], ipywidgets.Dropdown):
-                text = self.controls[name].label
-            elif isinstance(value, tuple):
-                text = "{" + ", ".join(map(plain, value)) + "}"
-            else:
-                text = ("off", "on")[value] if isinstance(value, bool) else number(value, 4)
-            yield f"{self._captions[name]} = {text}".replace(" ", "\N{NO-BREAK SPACE}")
+        for widget in self.controls.values():
+            text = number(value_of(widget), 4) if hasattr(widget, "step") else text_of(widget)
+            yield f"{widget.description} = {text}".replace(" ", "\N{NO-BREAK SPACE}")
 
     def figure(self) -> Figure:
         """The picture as it stands, with the values of the controls, as a matplotlib figure."""
@@ -175,5 +262,9 @@ class Lab(Live):
         """Take the lab off the page and free it."""
         super().close()
         self._held = True
+        for widget in self.controls.values():
+            close_tree(widget)
         self._memories.clear()
+        self._watchers.clear()
+        self._rows, self._quiz, self._model_at = [], None, lambda values: None
         self._show = lambda **_: []  # the notebook's history may keep the lab, but need not keep its models

@@ -1,21 +1,58 @@
-"""Widgets in a notebook: a fallback where no kernel runs, visible errors, and clean-up after a cell."""
+"""Widgets in a notebook: a fallback with no kernel, keys that stay put, visible errors, and clean-up."""
 
 import traceback
 from base64 import b64encode
 from collections.abc import Callable, Hashable
 from functools import wraps
 from html import escape
+from importlib.resources import files
 from typing import Any
 
+import anywidget
 import ipywidgets
 from IPython import get_ipython
 
 from markovlab.wording._errors import MarkovError
 
 Bundle = dict[str, Any]
+_VIEW = "application/vnd.jupyter.widget-view+json"
+_OLD_WIDGETS = ipywidgets.__version__.startswith("7.")  # as on Colab
 
 # For each cell: the run that made its widgets, and the widgets.
 _BY_CELL: dict[Hashable, tuple[Any, list["Live"]]] = {}
+
+
+def resource(path: str) -> str:
+    """A file of the views, such as "widgets/_lab.css"."""
+    return files("markovlab.views").joinpath(path).read_text(encoding="utf-8")
+
+
+def script(*paths: str) -> str:
+    """Files of JavaScript as one module, after the helpers that they share. Nothing is fetched to run it."""
+    return "".join(map(resource, ("widgets/_dom.js", *paths)))
+
+
+class _Keeper(anywidget.AnyWidget):
+    """Unseen. It keeps the keys pressed in its box from the notebook's shortcuts, and names the inputs."""
+
+    _esm = resource("widgets/_live.js")
+
+
+def named(widget: Any, name: str) -> Any:
+    """The widget, with a name for screen readers and as its tooltip. For one that has no description."""
+    setattr(widget, "tooltip" if widget.has_trait("tooltip") else "description_tooltip", name)
+    return widget
+
+
+def uploaded(button: ipywidgets.FileUpload, *, clear: bool = False) -> list[tuple[str, bytes]]:
+    """The names and contents of the files sent. Once cleared, the button takes the same file again."""
+    if _OLD_WIDGETS:
+        sent = [(name, bytes(file["content"])) for name, file in button.value.items()]
+    else:
+        sent = [(file["name"], bytes(file["content"])) for file in button.value]
+    if clear and sent:
+        button.set_trait("value", {} if _OLD_WIDGETS else ())
+    return sent
 
 
 def close_tree(widget: ipywidgets.Widget) -> None:
@@ -47,15 +84,27 @@ def _adopt(live: "Live") -> None:
 
 
 class Live:
-    """Shows a widget where a kernel runs, and constant text and a fallback where none does."""
+    """Shows a widget where a kernel runs, and constant text and a fallback where none does.
+
+    No key pressed in it reaches the notebook's shortcuts, except the one that saves. An unseen last child
+    of the box sees to that, and gives each input its description or tooltip as an accessible name.
+    """
 
     def __init__(
         self, widget: ipywidgets.Widget, text: str, fallback: Bundle | Callable[[], Bundle] | None = None
     ) -> None:
-        self.widget = widget
+        self.widget = widget if isinstance(widget, ipywidgets.Box) else ipywidgets.VBox([widget])
+        self.widget.add_class("markovlab-live")
+        self._keeper = _Keeper(layout={"display": "none"})
+        self._keep_keys()
+        self.widget.observe(self._keep_keys, "children")
         self._text, self._fallback = text, fallback
         self._about: Bundle = {}
         _adopt(self)
+
+    def _keep_keys(self, _: Any = None) -> None:
+        if self._keeper not in self.widget.children:
+            self.widget.children = (*self.widget.children, self._keeper)
 
     def close(self) -> None:
         """Take the widget off the page and free it."""
@@ -70,8 +119,9 @@ class Live:
             kind: b64encode(item).decode() if isinstance(item, bytes) else item
             for kind, item in fallback.items()
         }
-        view = self.widget._repr_mimebundle_() if self.widget.comm else {}
-        return view | data | {"text/plain": self._text}, self._about
+        if self.widget.comm:
+            data[_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        return data | {"text/plain": self._text}, self._about
 
 
 def notice(text: str, *, fault: bool = False) -> str:

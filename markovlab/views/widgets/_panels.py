@@ -1,5 +1,6 @@
 """The panels that a lab is put together from."""
 
+import textwrap
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -26,10 +27,27 @@ class Note(NamedTuple):
 
 
 class Formulas(NamedTuple):
-    """Lines of LaTeX under the picture, one of which may stand out."""
+    """Lines of simple LaTeX under the picture, one of which may stand out.
 
-    lines: list[str]
+    A line may be a list of ``(LaTeX, colour)`` pieces, in which None is the colour of text.
+    """
+
+    lines: list[Any]
     highlight: int | None = None
+
+
+class Veil(Panel):
+    """Stands in the place of what would give an answer away."""
+
+    def __init__(self, text: str, **place: Any) -> None:
+        super().__init__(**place)
+        self._text = text
+
+    def _marks(self, frame: Frame, memory: dict[str, Any]) -> list[Mark]:
+        lines = textwrap.wrap(self._text, max(10, int(frame.width / 9)))[: int(frame.height // 20)]
+        top = frame.centre - 10j * (len(lines) - 1)
+        texts = [Text(top + 20j * row, line, 14, "soft") for row, line in enumerate(lines)]
+        return [Box(frame, "grey", 0.1, 6), *texts]
 
 
 class Graph(Panel):

@@ -43,14 +43,24 @@ def test_the_chosen_equation_is_lit_and_has_its_numbers(chain):
     assert note(lab) == (
         "State S2 at t = 0.25: inflow 2 · 0.491 + 4 · 0.248 = 1.972; outflow 6 · 0.262 = 1.569; slope 0.403."
     )
-    lines = re.findall(r'<div class="([a-z-]*)">\\\((.*?)\\\)', lab._formulas.value.replace("&#x27;", "'"))
-    assert [style for style, _ in lines] == ["", "markovlab-lit", ""]
-    assert lines[2][1] == r"p_{3}' = \lambda_{13}p_{1} -(\lambda_{31} + \lambda_{32})p_{3}"
+    assert re.findall(r'<div class="(markovlab-lit|)">', lab._formulas.value) == ["", "markovlab-lit", ""]
+    assert equations(lab)[2] == "p_3′ = λ_13p_1 − (λ_31 + λ_32)p_3"
+
+
+def equations(lab):
+    text = lab._formulas.value.replace("<sub>", "_").replace("</div>", "\n")
+    return re.sub("<[^>]*>", "", text).splitlines()
+
+
+def test_a_time_between_the_steps_of_the_slider_has_its_own_probabilities():
+    lab = ml.labs.kolmogorov(ml.ContinuousChain([[0, 30], [0, 0]]))
+    lab.set(t=0.014)
+    assert f"{math.exp(-0.42):.3f}" in texts(lab)
 
 
 def test_counts_are_their_own_subscripts():
     lab = ml.labs.kolmogorov(ml.PoissonFlow(3).chain(4))
-    assert r"= \lambda_{01}p_{0} -\lambda_{12}p_{1}" in lab._formulas.value
+    assert equations(lab)[1] == "p_1′ = λ_01p_0 − λ_12p_1"
     lab.set(t=1)
     assert f"{math.exp(-3):.3f}" in texts(lab)
 

@@ -11,7 +11,7 @@ import sympy
 from _geometry import collisions
 
 import markovlab as ml
-from markovlab.views.widgets._controls import Choice, Slider, Subset, Toggle, controls_for
+from markovlab.views.widgets._controls import Choice, Slider, Subset, controls_for
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._live import guarded
 from markovlab.views.widgets._panels import Formulas, Graph, Note, Plot, Readout, Table, Timeline
@@ -118,7 +118,7 @@ def test_explore_takes_a_start_and_a_horizon_unless_they_are_the_functions_own()
     ],
 )
 def test_short_forms_of_controls(form, default, kind, value):
-    widget, _ = controls_for(lambda x=default: None, {"x": form})["x"]._build("x")
+    widget = controls_for(lambda x=default: None, {"x": form})["x"]._build("x")
     assert (type(widget).__name__, widget.value) == (kind, value)
 
 
@@ -127,7 +127,7 @@ def test_short_forms_of_controls(form, default, kind, value):
     [Slider(0.1, 5, 0.25), Slider(0.01, 5, 1), Slider(0, 1, 0.123), Slider(0.01, 1000, 0.02, log=True)],
 )
 def test_a_slider_can_step_to_its_starting_value(slider):
-    widget, _ = slider._build("x")
+    widget = slider._build("x")
     steps = ((np.log10(widget.value) if slider._log else widget.value) - widget.min) / widget.step
     assert steps == pytest.approx(round(steps))
 
@@ -155,17 +155,6 @@ def test_a_slider_can_step_to_its_starting_value(slider):
 def test_bad_input_is_named(attempt, message):
     with pytest.raises(ml.MarkovError, match=message):
         attempt()
-
-
-def test_play_and_subset_buttons_drive_the_lab():
-    controls = {"t": Slider(1, 3, 1, step=0.5, play=True), "s": Subset("abc", "b"), "on": Toggle()}
-    lab = Lab("buttons", lambda t, s, on: [Readout({"t": t, "s": "".join(s)})], controls)
-    player, subset, _ = lab.widget.children[1].children
-    player.children[1].value = 3
-    subset.children[1].value = True
-    assert {"2.5", "ab"} <= set(texts(lab))
-    lab.set(t=1.5, s=("c",))
-    assert player.children[1].value == 1 and [button.value for button in subset.children[1:]] == [0, 0, 1]
 
 
 @pytest.mark.parametrize(("log", "y", "tick"), [(False, [0, 40, 100], "40"), (True, [1, 10, 1000], "10")])

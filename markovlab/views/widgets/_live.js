@@ -1,0 +1,60 @@
+// What every widget of ours needs in the page: its keys stay with it, and its inputs have names.
+
+const ROOT = ".markovlab-live";
+const SUPPRESS = "data-lm-suppress-shortcuts";
+
+// JupyterLab and Notebook 7 look for the attribute, whichever way the event travels. Other front ends
+// listen further up the page. Saving is let through: the browser would offer to save the web page instead.
+function keepKey(event) {
+  const root = event.target.closest?.(ROOT);
+  if (!root) return;
+  const saving = (event.ctrlKey || event.metaKey) && !event.altKey && !event.shiftKey && event.code === "KeyS";
+  root.toggleAttribute(SUPPRESS, !saving);
+  if (!saving) root.addEventListener(event.type, stop, { once: true });
+  else root.removeEventListener(event.type, stop);
+}
+
+function stop(event) {
+  event.stopPropagation();
+}
+
+// ipywidgets gives a tooltip or a caption to a neighbour of the input, where a screen reader misses it.
+function nameInputs(root) {
+  for (const input of root.querySelectorAll("input, select, textarea, [role=slider], [contenteditable=true]")) {
+    const widget = input.closest(".jupyter-widgets");
+    if (input.closest(".markovlab-own") || !widget) continue;
+    const label = widget.querySelector("label");
+    const tooltip = input.title || label?.title || widget.title;
+    const name = label?.textContent.trim() || (tooltip === "null" ? "" : tooltip) || input.placeholder;
+    if (name && input.type !== "radio" && input.getAttribute("aria-label") !== name) {
+      input.setAttribute("aria-label", name);
+    }
+  }
+}
+
+function render({ el }) {
+  if (!window.markovlabKeepsKeys) {
+    window.markovlabKeepsKeys = true;
+    for (const kind of ["keydown", "keypress"]) window.addEventListener(kind, keepKey, true);
+  }
+  const changes = new MutationObserver((records) => {
+    if (records.some((record) => !record.target.closest?.(".markovlab-own, .widget-html"))) {
+      nameInputs(el.closest(ROOT) ?? el);
+    }
+  });
+  // A view is rendered before it is put into its box.
+  let timer;
+  const start = () => {
+    const root = el.closest(ROOT);
+    if (!root) return void (timer = setTimeout(start, 100));
+    nameInputs(root);
+    changes.observe(root, { subtree: true, childList: true, attributeFilter: ["title"] });
+  };
+  start();
+  return () => {
+    clearTimeout(timer);
+    changes.disconnect();
+  };
+}
+
+export default { render };
