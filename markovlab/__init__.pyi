@@ -17,6 +17,7 @@ from markovlab.engine.models._inhomogeneous import (
     InhomogeneousContinuousChain as InhomogeneousContinuousChain,
 )
 from markovlab.engine.models._poisson import PoissonFlow as PoissonFlow
+from markovlab.engine.models._queue import Queue as Queue
 from markovlab.engine.models._semi_markov import SemiMarkovProcess as SemiMarkovProcess
 from markovlab.engine.stays._stay import Stay as Stay
 from markovlab.files.chains._reader import read_chain as read_chain

@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 
-SESSION = r'''
+SESSION = r"""
 import json, re
 from IPython.core.interactiveshell import InteractiveShell
 
@@ -12,7 +12,7 @@ shell.run_cell("import markovlab as ml\ndef car(p):\n    return ml.DiscreteChain
 for cell in ("x = 1\ncar(0.7)", "%tb", "car(0.6)", "1 / 0"):
     shell.run_cell(cell)
 print(json.dumps(shown))
-'''
+"""
 
 
 def test_a_notebook_shows_the_users_lines_and_the_sentence_and_the_rest_on_request(tmp_path, monkeypatch):

@@ -7,6 +7,7 @@ where that is dearer, by repeated squaring, so that stiff rates cost only their 
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def _should_square(matrix: Any, steps: float, extra: int = 0) -> bool:
     )
 
 
-def _squares(matrix: np.ndarray) -> Iterator[np.ndarray]:
+def squares(matrix: np.ndarray) -> Iterator[np.ndarray]:
     """P, P², P⁴, ... Rows are brought back to 1, or their rounding would double with each square."""
     while True:
         matrix = matrix / matrix.sum(axis=1, keepdims=True)
@@ -51,14 +52,14 @@ def _by_squaring(matrix: np.ndarray, rows: np.ndarray, counts: Any) -> np.ndarra
         np.array(counts, dtype=np.int64) if most < 2**62 else np.array(list(map(int, counts)), dtype=object)
     )
     bits = (counts >> np.arange(most.bit_length())[:, None] & 1).astype(bool)[:, :, None]
-    for odd, power in zip(bits, _squares(matrix), strict=False):
+    for odd, power in zip(bits, squares(matrix), strict=False):
         rows = np.where(odd, rows @ power, rows)
     return rows
 
 
 def _sum_by_squaring(matrix: np.ndarray, each: np.ndarray, tail: np.ndarray, count: int) -> np.ndarray:
     """each (I + P + ... + Pᶜᵒᵘⁿᵗ⁻¹) + tail Pᶜᵒᵘⁿᵗ."""
-    for bit, power in zip(range(count.bit_length()), _squares(matrix), strict=False):
+    for bit, power in zip(range(count.bit_length()), squares(matrix), strict=False):
         if count >> bit & 1:
             tail = each + tail @ power
         each = each + each @ power
@@ -223,3 +224,17 @@ def integrated(rates: Any, start: np.ndarray, horizon: float) -> np.ndarray:
         return _implicitly(rates, start, np.array([horizon]))[1]
     _check_steps(matrix, ticks)
     return _by_stepping(matrix, start, [_poisson_tails(ticks)])[0] / pace
+
+
+def step_table(matrix: Any, steps: int) -> np.ndarray:
+    """Pᵏ, in floats."""
+    size = matrix.shape[0]
+    return _by_squaring(dense(matrix), np.eye(size), [steps] * size)
+
+
+def time_table(rates: Any, time: float) -> np.ndarray:
+    """P(t), in floats: that of a time below one tick, squared again and again."""
+    matrix, pace = _uniformised(rates, time)
+    halvings = max(math.frexp(time * pace)[1], 0)
+    short = _one_tick(dense(matrix) * math.ldexp(time * pace, -halvings), np.zeros(matrix.shape[0]))[0]
+    return next(islice(squares(short), halvings, None))

@@ -13,7 +13,7 @@ from markovlab.engine.core._jump_chain import JumpChain
 from markovlab.engine.inputs._labels import Labels, index_of, is_list
 from markovlab.engine.inputs._paths import Path, Paths
 from markovlab.engine.inputs._scalars import duration, need_numbers, whole
-from markovlab.engine.numerics._arithmetic import Arithmetic, tidy
+from markovlab.engine.numerics._arithmetic import Arithmetic, as_array, tidy
 from markovlab.engine.numerics._limits import check_cells
 from markovlab.engine.numerics._sampling import check_steps, generator
 from markovlab.wording._errors import MarkovError, listed
@@ -91,6 +91,17 @@ class Model(Immutable, ABC):
         vector = self._start(start)
         rows = self._evolve(moments, vector) if moments else np.empty((0, len(vector)))
         return pd.DataFrame(self._neat(rows), index=index, columns=self._labels.index, copy=False)
+
+    def _table(self, moment: Any) -> np.ndarray:
+        starts = as_array(np.eye(self._labels.size), self._arithmetic)
+        return np.array([self._evolve([moment], start)[0] for start in starts])
+
+    def transition(self, at: Any) -> pd.DataFrame:
+        """Pᵏ or P(t): from each state at the start (rows), the probability of each at that step or time."""
+        size = self._labels.size
+        moment = self._moment(at, "the step" if self.kind == "discrete" else "the time")
+        check_cells(size, size, "the transition table", "Use .distribution(at, start), which is one row.")
+        return pd.DataFrame(self._neat(self._table(moment)), self._labels.index, self._labels.index)
 
     def occupation(self, horizon: Any, start: Any) -> pd.Series:
         """The mean time in each state up to the horizon. In discrete time, steps 0 to horizon - 1 count."""

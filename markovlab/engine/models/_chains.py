@@ -11,14 +11,24 @@ import pandas as pd
 from markovlab.engine.core._evolution import evolve, occupy
 from markovlab.engine.core._jump_chain import JumpChain
 from markovlab.engine.core._long_run import cycling_class
+from markovlab.engine.core._transient import step_table, time_table
 from markovlab.engine.inputs._matrices import edges_of_graph, matrix_of_edges, read_probabilities, read_rates
 from markovlab.engine.inputs._observations import Steps, continuous_steps, discrete_steps
 from markovlab.engine.inputs._paths import Paths
-from markovlab.engine.inputs._scalars import moment
+from markovlab.engine.inputs._rules import Rule, matrix_of_rule
+from markovlab.engine.inputs._scalars import moment, nonnegative
+from markovlab.engine.models._derived import (
+    lumped_weights,
+    mixing_time,
+    rates_behind,
+    read_groups,
+    reversed_weights,
+)
 from markovlab.engine.models._fitted import Fitted
 from markovlab.engine.models._jump_model import JumpModel
-from markovlab.engine.numerics._limits import check_exact
+from markovlab.engine.numerics._limits import DENSE_STATES, check_exact
 from markovlab.engine.numerics._sampling import Sampler, check_steps, run_jumps
+from markovlab.engine.numerics._structure import edges, is_sparse, with_diagonal
 from markovlab.engine.stays._equivalent import Equivalent
 from markovlab.wording._errors import MarkovError, listed, quoted
 
@@ -33,7 +43,6 @@ class Homogeneous(JumpModel):
         >>> float(car.embedded().matrix.loc["up", "down"])
         1.0
         """
-
         return DiscreteChain(self._record.jump_matrix(), self.states)
 
     def equivalent(self, up: Any) -> "Equivalent[Self, ContinuousChain]":
@@ -47,6 +56,30 @@ class _Chain(Homogeneous):
 
     def _occupy(self, horizon: Any, start: np.ndarray) -> np.ndarray:
         return occupy(self._record, horizon, start)
+
+    def _table(self, moment: Any) -> np.ndarray:
+        chain = self._record
+        if is_sparse(chain.weights) and chain.size > DENSE_STATES:
+            return super()._table(moment)
+        if self.kind == "discrete" and self._arithmetic == "float":
+            return step_table(chain.matrix(), moment)
+        if isinstance(moment, float) and self._arithmetic != "symbolic":
+            return time_table(chain.weights.astype(float), moment)
+        return super()._table(moment)
+
+    def _closed_form(self, start: Any, symbol: Any) -> pd.Series:
+        from markovlab.engine.numerics._closed_form import closed_form
+
+        exact = self.exact()._record
+        forms = closed_form(exact.matrix(), exact.start(start), symbol, steps=self.kind == "discrete")
+        return pd.Series(forms, index=self._labels.index, dtype=object)
+
+    def mixing_time(self, distance: Any = 0.25) -> int | float:
+        """The first step or time at which even the worst start is within that distance of ``.stationary()``.
+
+        The distance is the total variation, half the sum of |pᵢ - πᵢ|.
+        """
+        return mixing_time(self._record, distance)
 
 
 class DiscreteChain(_Chain):
@@ -81,9 +114,16 @@ class DiscreteChain(_Chain):
         return DiscreteChain.from_edges(edges_of_graph(graph, weight, "discrete"), graph.nodes)
 
     @staticmethod
+    def from_rule(start: Hashable, moves: Rule, *, limit: int = 1_000_000) -> "DiscreteChain":
+        """All states that can be reached under ``moves(state) -> {next: probability}``, up to ``limit``.
+
+        Where no loop is given, staying fills the row to 1. A move of probability 0 is not followed.
+        """
+        return DiscreteChain(*matrix_of_rule(start, moves, limit, fill=True))
+
+    @staticmethod
     def fit(sequences: Any, states: Iterable[Hashable] | None = None) -> "FittedDiscreteChain":
         """The chain estimated from one observed sequence of states or several, with counts and intervals."""
-
         return FittedDiscreteChain(discrete_steps(sequences, states))
 
     def exact(self) -> "DiscreteChain":
@@ -91,6 +131,34 @@ class DiscreteChain(_Chain):
         return (
             DiscreteChain(self._record.exact().matrix(), self.states) if self._arithmetic == "float" else self
         )
+
+    def closed_form(self, start: Any, k: Any = None) -> pd.Series:
+        """p(k) as real-valued sympy expressions in ``k``, by default ``Symbol("k")``.
+
+        >>> DiscreteChain([[0.8, 0.2], [0.3, 0.7]]).closed_form("S1")["S1"]
+        3/5 + 2/(5*2**k)
+        """
+        return self._closed_form(start, k)
+
+    def reversed(self) -> "DiscreteChain":
+        """The chain that a long run is when read backwards: from i to j with πⱼ pⱼᵢ / πᵢ."""
+        return DiscreteChain(
+            with_diagonal(reversed_weights(self._record), self._record.diagonal), self.states
+        )
+
+    def lump(self, groups: Mapping[Hashable, Any]) -> "DiscreteChain":
+        """The chain with each of ``{name: states}`` as one state, or an error if that is no Markov chain."""
+        chain = self._record
+        names, owner = read_groups(groups, self._labels)
+        first = np.unique(owner, return_index=True)[1]
+        sources, targets, values = edges(chain.weights)
+        staying = chain.diagonal.copy()
+        np.add.at(staying, sources, values * (owner[sources] == owner[targets]).astype(int))
+        return DiscreteChain(with_diagonal(lumped_weights(chain, names, owner), staying[first]), names)
+
+    def rates(self, step: Any = 1) -> "ContinuousChain":
+        """The continuous chain that gives this one when seen every ``step``, or the reason why none does."""
+        return ContinuousChain(rates_behind(self._record, step), self.states)
 
     @cached_property
     def _sampler(self) -> Sampler:
@@ -142,9 +210,19 @@ class ContinuousChain(_Chain):
         return ContinuousChain.from_edges(edges_of_graph(graph, weight, "continuous"), graph.nodes)
 
     @staticmethod
+    def from_rule(start: Hashable, moves: Rule, *, limit: int = 1_000_000) -> "ContinuousChain":
+        """All states that can be reached under ``moves(state) -> {next: rate}``, up to ``limit``.
+
+        A move at the rate 0 is not followed, and one from a state to itself changes nothing.
+
+        >>> ContinuousChain.from_rule(0, lambda n: {min(n + 1, 3): 2, n - 1: n}).states
+        (0, 1, 2, 3)
+        """
+        return ContinuousChain(*matrix_of_rule(start, moves, limit, fill=False))
+
+    @staticmethod
     def fit(paths: Any, states: Iterable[Hashable] | None = None) -> "FittedContinuousChain":
         """The chain estimated from one observed path or several, with counts and intervals."""
-
         return FittedContinuousChain(continuous_steps(paths, states))
 
     def exact(self) -> "ContinuousChain":
@@ -160,11 +238,22 @@ class ContinuousChain(_Chain):
 
         Eigenvalues that solve no linear or quadratic equation appear as 30-digit decimals.
         """
-        from markovlab.engine.numerics._closed_form import closed_form
+        return self._closed_form(start, t)
 
-        exact = self._record.exact()
-        forms = closed_form(exact.matrix(), exact.start(start), t)
-        return pd.Series(forms, index=self._labels.index, dtype=object)
+    def reversed(self) -> "ContinuousChain":
+        """The chain that a long run is when read backwards: from i to j at the rate πⱼ λⱼᵢ / πᵢ."""
+        return ContinuousChain(reversed_weights(self._record), self.states)
+
+    def lump(self, groups: Mapping[Hashable, Any]) -> "ContinuousChain":
+        """The chain with each of ``{name: states}`` as one state, or an error if that is no Markov chain."""
+        names, owner = read_groups(groups, self._labels)
+        return ContinuousChain(lumped_weights(self._record, names, owner), names)
+
+    def sampled(self, step: Any) -> DiscreteChain:
+        """The discrete chain that is seen by looking every ``step``: its matrix is P(step)."""
+        if nonnegative(step, "the step") == 0:
+            raise MarkovError("the step is 0. Give the time between two observations.")
+        return DiscreteChain(self.transition(step).to_numpy(), self.states)
 
     def _moment(self, value: Any, what: str) -> Any:
         return moment(value, what, self._arithmetic)

@@ -13,12 +13,14 @@ from markovlab.engine.core._jump_chain import JumpChain
 from markovlab.engine.inputs._labels import index_of
 from markovlab.engine.inputs._scalars import need_numbers
 from markovlab.engine.models._base import Model
-from markovlab.engine.numerics._arithmetic import infinity
+from markovlab.engine.models._reward import Reward
+from markovlab.engine.numerics._arithmetic import infinity, tidy, warn_of_overflow
 from markovlab.engine.numerics._limits import check_cells
 from markovlab.engine.numerics._structure import (
     dense,
     edges,
 )
+from markovlab.engine.stays._passage import FirstPassage
 from markovlab.engine.stays._stay import Stay, Timed
 from markovlab.engine.stays._timing import Timing
 from markovlab.wording._errors import MarkovError, listed
@@ -119,6 +121,34 @@ class JumpModel(Model, Timed):
         table = _hitting.absorption(self._record)
         return pd.DataFrame(table, index=self._labels.index[transient], columns=self._class_names())
 
+    def fundamental_matrix(self) -> pd.DataFrame:
+        """N = (I - P_TT)⁻¹ or (-Q_TT)⁻¹: from each transient state (rows), the mean steps or time in each."""
+        chain, count = self._record, len(self._record.transient)
+        if not count:
+            raise MarkovError(
+                "the model has no transient state, so the time in every state is endless. "
+                "For the time in each state before some others are reached, use .stay(subset, start).times."
+            )
+        check_cells(
+            count, count, "the fundamental matrix", "Use .stay(subset, start).times, which is one row."
+        )
+        clocks = chain.filled(0, count, count)
+        np.fill_diagonal(clocks, chain.clock[chain.transient])
+        table, index = (
+            tidy(chain.eliminate(chain.transient).solve(clocks)),
+            self._labels.index[chain.transient],
+        )
+        warn_of_overflow(table)
+        return pd.DataFrame(table, index=index, columns=index.view())
+
+    def first_passage(self, targets: Any, start: Any) -> FirstPassage:
+        """The law of the time until a target is first entered. From a target, it is the first return."""
+        return FirstPassage(self._timing, targets, start)
+
+    def reward(self, states: Any = None, jumps: Any = None) -> Reward:
+        """Pay for a step or a unit of time in each state, and for each ``(from, to)`` jump; 0 elsewhere."""
+        return Reward(self, states, jumps)
+
     def _returns(self) -> np.ndarray:
         """How often each state is entered per unit of time, in its own closed class. A loop is an entry."""
         return self._record.shares
@@ -137,7 +167,6 @@ class JumpModel(Model, Timed):
 
     def stay(self, subset: Any, start: Any = None) -> Stay[Self]:
         """The stay in a subset of states. With no start, the subset is entered as it is in the long run."""
-
         return Stay(self, subset, start)
 
     @abstractmethod
