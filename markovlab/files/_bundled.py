@@ -1,4 +1,4 @@
-"""Where the course and the exercise bank are, in a wheel and in a checkout."""
+"""Where the course, its tasks and the exercise bank are, in a wheel and in a checkout."""
 
 from pathlib import Path
 from typing import Literal
@@ -8,7 +8,7 @@ from markovlab.wording._errors import MarkovError
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
-def bundled(name: Literal["course", "exercises"]) -> Path:
+def bundled(name: Literal["course", "exercises", "tasks"]) -> Path:
     """The folder that came with this copy of markovlab. Read it; never write to it."""
     # A wheel carries the folders inside the package; a checkout has them beside it.
     in_checkout = (_PACKAGE.parent / "pyproject.toml").is_file()
