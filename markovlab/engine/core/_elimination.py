@@ -9,13 +9,12 @@ subtracted and every component of a result keeps its relative accuracy.
 
 import decimal
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from markovlab.engine.numerics._arithmetic import tidy
-from markovlab.engine.numerics._limits import Progress
+from markovlab.engine.numerics._limits import EXACT_WORK, Progress
 from markovlab.engine.numerics._products import Elimination
 from markovlab.engine.numerics._structure import edges, narrow_order, without
 from markovlab.engine.scale._choice import THIN_WIDTH, quick_balance, quick_elimination
@@ -23,7 +22,7 @@ from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
 
 _WIDE = decimal.Context(prec=28, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
-_EXACT_WORK, _DECIMAL_WORK = 2_000_000, 100_000_000  # the most states times bandwidth squared
+_DECIMAL_WORK = 100_000_000  # the most states times bandwidth squared
 
 
 class Removal:
@@ -58,7 +57,6 @@ class Removal:
         onward = {j: simplify(weight * scale) for j, weight in rows[k].items()}
         lost = simplify(leak[k] * scale)
         inward = {i: simplify(rows[i].pop(k)) for i in into[k]}
-        plus_product = _plus_product_of_fractions if isinstance(scale, Fraction) else _plus_product
         for j in onward:
             into[j].discard(k)
         for i, weight in inward.items():
@@ -66,7 +64,7 @@ class Removal:
             leak[i] = leak[i] + weight * lost
             for j, share in onward.items():
                 if j != i:
-                    row[j] = plus_product(row[j], weight, share) if j in row else weight * share
+                    row[j] = row[j] + weight * share if j in row else weight * share
                     into[j].add(i)
         rows[k], into[k] = {}, set()
         self._steps.append((k, scale, onward, inward))
@@ -93,17 +91,6 @@ class Removal:
         return x
 
 
-def _plus_product(a: Any, b: Any, c: Any) -> Any:
-    return a + b * c
-
-
-def _plus_product_of_fractions(a: Any, b: Any, c: Any) -> Any:
-    """The same, brought to lowest terms once instead of twice."""
-    (p, q), (r, s), (t, u) = a.as_integer_ratio(), b.as_integer_ratio(), c.as_integer_ratio()
-    below = s * u
-    return Fraction(p * below + r * t * q, q * below)
-
-
 class OneByOne:
     """The method on arrays of fractions, symbols or floats, in an order that adds few arrows."""
 
@@ -114,7 +101,7 @@ class OneByOne:
         if size and is_symbolic(leak[0]):
             self._simplify = lambda value: tidy(value, factor=False)
         order, width = narrow_order(weights) if size > THIN_WIDTH else (np.arange(size), size)
-        if size * width**2 > (_DECIMAL_WORK if self._floats else _EXACT_WORK):
+        if size * width**2 > (_DECIMAL_WORK if self._floats else EXACT_WORK):
             reason = "exact arithmetic, whose limit is 125 fully linked states. Work in floats."
             if self._floats:
                 reason = "how rarely some of them are reached or left. Merge or drop the rarest states."

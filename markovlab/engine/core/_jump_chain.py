@@ -155,8 +155,9 @@ class JumpChain:
         """The long-run share of time in each state, within its own closed class; 0 on transient states."""
         shares = self.filled(0)
         for members, x in self._balanced:
-            time = x * self.clock[members] if len(members) > 1 else x
-            shares[members] = tidy(time / tidy(time.sum()))
+            if self.kind == "semi-markov" and len(members) > 1:
+                x = x * self.clock[members] / tidy(x @ self.clock[members])
+            shares[members] = tidy(x)
         return shares
 
     @cached_property

@@ -12,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from markovlab.engine.core._elimination import OneByOne
 from markovlab.engine.numerics._limits import DENSE_STATES, EXACT_STEPS, Progress
+from markovlab.engine.numerics._products import product
 from markovlab.engine.numerics._structure import dense, is_sparse, row_sums, with_diagonal
+from markovlab.engine.scale._integers import are_rational, whole_steps
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
 
@@ -42,7 +43,7 @@ def squares(matrix: np.ndarray) -> Iterator[np.ndarray]:
     while True:
         matrix = matrix / matrix.sum(axis=1, keepdims=True)
         yield matrix
-        matrix = matrix @ matrix
+        matrix = product(matrix, matrix)
 
 
 def _by_squaring(matrix: np.ndarray, rows: np.ndarray, counts: Any) -> np.ndarray:
@@ -53,7 +54,7 @@ def _by_squaring(matrix: np.ndarray, rows: np.ndarray, counts: Any) -> np.ndarra
     )
     bits = (counts >> np.arange(most.bit_length())[:, None] & 1).astype(bool)[:, :, None]
     for odd, power in zip(bits, squares(matrix), strict=False):
-        rows = np.where(odd, rows @ power, rows)
+        rows = np.where(odd, product(rows, power), rows)
     return rows
 
 
@@ -111,21 +112,23 @@ def exact_step(vector: np.ndarray, matrix: Any) -> np.ndarray:
     return vector
 
 
-def _exact_steps(matrix: np.ndarray, start: np.ndarray, groups: list[range]) -> np.ndarray:
-    """The sum of p(k) over each group of steps. Formulas travel as polynomials, which is far quicker."""
+def _exact_steps(matrix: np.ndarray, start: np.ndarray, steps: list[int], summed: bool = False) -> np.ndarray:
+    """For each k, p(k) or the sum up to it. Formulas travel as polynomials, which is far quicker."""
     table, lower = np.vstack([start, matrix]), lambda value: value
+    if are_rational(table):
+        return whole_steps(matrix, start, steps, summed)
     formulas = list(filter(is_symbolic, table.flat))
     if formulas and all(formula.is_rational_function() for formula in formulas):
         from sympy import construct_domain
 
         domain, entries = construct_domain(list(table.flat))
         table, lower = np.fromiter(entries, dtype=object).reshape(table.shape), domain.to_sympy
-    rows, last = [table[0]], max(group[-1] for group in groups)
+    rows, last = [table[0]], max(steps)
     with Progress("stepping", last, last > 20) as progress:
         for step in range(last):
             rows.append(exact_step(rows[-1], table[1:]))
             progress.reach(step)
-    return np.frompyfunc(lower, 1, 1)([np.sum(rows[group.start : group.stop], axis=0) for group in groups])
+    return np.frompyfunc(lower, 1, 1)([np.sum(rows[: k + 1], axis=0) if summed else rows[k] for k in steps])
 
 
 def after_steps(matrix: Any, start: np.ndarray, steps: list[int]) -> np.ndarray:
@@ -134,7 +137,7 @@ def after_steps(matrix: Any, start: np.ndarray, steps: list[int]) -> np.ndarray:
         return _by_squaring(dense(matrix), np.tile(start, (len(steps), 1)), steps)
     _check_steps(matrix, max(steps))
     if matrix.dtype == object:
-        return _exact_steps(matrix, start, [range(step, step + 1) for step in steps])
+        return _exact_steps(matrix, start, steps)
     return _by_stepping(matrix, start, [(step, np.ones(1)) for step in steps])
 
 
@@ -146,7 +149,7 @@ def summed_steps(matrix: Any, start: np.ndarray, count: int) -> np.ndarray:
         return _sum_by_squaring(dense(matrix), start, start * 0, count)
     _check_steps(matrix, count)
     if matrix.dtype == object:
-        return _exact_steps(matrix, start, [range(count)])[0]
+        return _exact_steps(matrix, start, [count - 1], summed=True)[0]
     return _by_stepping(matrix, start, [(0, np.ones(count))])[0]
 
 
@@ -163,7 +166,7 @@ def _one_tick(matrix: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, np.nda
     term = np.eye(len(start))
     total, rows = term.copy(), [start]
     for k in range(1, _MOST_TERMS if len(start) <= 300 else _TERMS):
-        term = term @ matrix / k
+        term = product(term, matrix) / k
         total += term
         rows.append(start @ term)
         if k >= _TERMS and (term <= 1e-17 * total).all():  # a state many jumps away needs more terms
@@ -186,16 +189,13 @@ def _poisson_tails(mean: float) -> Window:
     return 0, np.concatenate([np.ones(first), np.cumsum(weights[::-1])[::-1][1:]])
 
 
-def _is_too_stiff(rates: Any, steps: float) -> bool:
-    from markovlab.engine.scale._sparse import can_factor
+def _if_stiff(rates: Any, start: np.ndarray, times: np.ndarray, steps: float) -> Any:
+    """p at each time and its integral, by implicit steps, where those beat so many plain ones."""
+    if not is_sparse(rates) or (work := _work(rates, steps)) <= _LONG_WORK:
+        return None
+    from markovlab.engine.scale._implicit import follow_within
 
-    return _work(rates, steps) > _LONG_WORK and is_sparse(rates) and can_factor(rates)
-
-
-def _implicitly(rates: Any, start: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    from markovlab.engine.scale._implicit import follow
-
-    return follow(rates, start, times, OneByOne)
+    return follow_within(work * 1e-9 if work <= _MOST_WORK else math.inf, rates, start, times)
 
 
 def after_times(rates: Any, start: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -207,8 +207,8 @@ def after_times(rates: Any, start: np.ndarray, times: np.ndarray) -> np.ndarray:
         counts = np.floor(ticks)
         rows = np.vander(ticks - counts, len(terms), increasing=True) @ terms
         return _by_squaring(tick, rows / rows.sum(axis=1, keepdims=True), counts)
-    if _is_too_stiff(rates, ticks.max()):
-        return _implicitly(rates, start, times)[0]
+    if followed := _if_stiff(rates, start, times, ticks.max()):
+        return followed[0]
     _check_steps(matrix, ticks.max())
     return _by_stepping(matrix, start, [_poisson(mean) for mean in ticks.tolist()])
 
@@ -220,8 +220,8 @@ def integrated(rates: Any, start: np.ndarray, horizon: float) -> np.ndarray:
     if _should_square(matrix, ticks, _TERMS):
         each, tail = _by_stepping(matrix, start, [_poisson_tails(1), _poisson_tails(ticks % 1)])
         return _sum_by_squaring(_one_tick(dense(matrix), start)[0], each, tail, int(ticks)) / pace
-    if _is_too_stiff(rates, ticks):
-        return _implicitly(rates, start, np.array([horizon]))[1]
+    if followed := _if_stiff(rates, start, np.array([horizon]), ticks):
+        return followed[1]
     _check_steps(matrix, ticks)
     return _by_stepping(matrix, start, [_poisson_tails(ticks)])[0] / pace
 

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +14,8 @@ from markovlab.wording._fractions import is_symbolic, rational
 from markovlab.wording._typed_numbers import parse_number
 
 Arithmetic = Literal["float", "exact", "symbolic"]
+
+_PRINTABLE_BITS = 14_280  # Python refuses to print a whole number of more than 4,300 digits
 
 
 def is_negative(value: Any) -> bool:
@@ -56,14 +60,69 @@ def as_array(values: Any, arithmetic: Arithmetic) -> np.ndarray:
     return result.reshape(given.shape)
 
 
+class _LongFraction(Fraction):
+    """A Fraction with more digits than Python will print. It shows its value and its length instead."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        above, below = map(Decimal, self.as_integer_ratio())
+        value = Context(prec=12, Emax=MAX_EMAX, Emin=MIN_EMIN).divide(above, below)
+        return f"≈{value:g} (exact: {max(above.adjusted(), below.adjusted()) + 1:,} digits)"
+
+    __repr__ = __str__
+
+
+@lru_cache(4096)
+def _degree(formula: Any) -> int | None:
+    """A bound on the degree of a ratio of polynomials, read off as it is written; None for anything else."""
+    if formula.is_Atom:
+        return int(formula.is_Symbol)
+    if formula.is_Pow and formula.exp.is_Integer:
+        return (degree := _degree(formula.base)) and degree * abs(int(formula.exp))
+    degrees: list[Any] = list(map(_degree, formula.args))
+    if None in degrees or not (formula.is_Add or formula.is_Mul):
+        return None
+    return max(degrees) if formula.is_Add else sum(degrees)
+
+
+@lru_cache(256)
+def _is_long(formula: Any) -> bool:
+    """Whether this is a sum that would take long to factor, and read no better for it."""
+    if not formula.is_Add:
+        return False
+    length = min(len(formula.args) - 1, _degree(formula) or 0)
+    return length >= 10 or (length >= 5 and len(formula.free_symbols) > 8)
+
+
+@lru_cache(256)
+def _tidy_long(formula: Any) -> Any:
+    """Lowest terms, with only the common factors taken out and, in a few symbols, the repeated ones."""
+    import sympy
+
+    few = len(formula.free_symbols) <= 4
+    if few or not formula.is_polynomial():
+        formula = formula.together().cancel()
+    parts = sympy.Mul.make_args(sympy.factor_terms(formula))
+    return sympy.Mul(*(sympy.sqf(part) if few and part.free_symbols else part for part in parts))
+
+
 def tidy(value: Any, factor: bool = True) -> Any:
     """Formulas brought to lowest terms and factored, one by one in an array; numbers stay as they are."""
     if isinstance(value, np.ndarray):
         return np.frompyfunc(tidy, 2, 1)(value, factor) if value.dtype == object else value
+    if type(value) is Fraction and max(map(int.bit_length, value.as_integer_ratio())) > _PRINTABLE_BITS:
+        return _LongFraction(value)
     if not is_symbolic(value) or value.is_Atom:
         return value
     import sympy
 
+    if factor and (long := [part for part in sympy.Mul.make_args(value) if _is_long(part.as_base_exp()[0])]):
+        base, power = long[0].as_base_exp()
+        if len(long) == 1 and power == -1:  # many results share one denominator, so it is tidied once
+            return tidy(value / long[0]) / _tidy_long(base)
+        if not value.is_polynomial() and _degree(value) is not None:
+            return _tidy_long(value)
     # sympy would take exp(0.3333 t) for a power of degree 3333, so exponentials hide behind letters
     # meanwhile.
     letters: dict[Any, Any] = {}

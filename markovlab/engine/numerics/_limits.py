@@ -1,5 +1,7 @@
 """What is too large to attempt, and the progress bar for what is merely long."""
 
+from functools import cache
+from threading import RLock
 from typing import Any
 
 from markovlab.wording._errors import MarkovError
@@ -7,6 +9,7 @@ from markovlab.wording._errors import MarkovError
 DENSE_STATES = 2_000  # a sparse model up to this size may be worked on as a dense one
 EXACT_STATES = 500
 EXACT_STEPS = 10_000
+EXACT_WORK = 2_000_000  # states times bandwidth squared
 RESULT_CELLS = 50_000_000
 SIMULATED_STEPS = 100_000_000
 
@@ -29,16 +32,24 @@ def check_exact(size: int) -> None:
         )
 
 
+@cache
+def _bar_type() -> Any:
+    """tqdm without the thread that watches its bars, or the lock that it shares between processes."""
+    from tqdm import tqdm
+
+    bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
+    bar.set_lock(RLock())
+    return bar
+
+
 class Progress:
     """A bar on standard error that appears only once the work has run for a few seconds."""
 
     def __init__(self, what: str, total: float | None, long: bool) -> None:
         self._bar = None
         if long:
-            from tqdm import tqdm
-
             form = "{l_bar}{bar}| {elapsed}<{remaining}" if total else "{desc}: {elapsed}"
-            self._bar = tqdm(desc=what, total=total, delay=3, leave=False, bar_format=form)
+            self._bar = _bar_type()(desc=what, total=total, delay=3, miniters=0, leave=False, bar_format=form)
 
     def reach(self, done: float) -> None:
         if self._bar is not None:

@@ -46,16 +46,27 @@ def with_diagonal(weights: Any, diagonal: np.ndarray) -> Any:
     return matrix
 
 
+def search(starts: np.ndarray, ends: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """Breadth first from all the seeds, along the arrows of a CSR matrix with these two index arrays.
+
+    Returns the state from which each is found: one past the last for a seed, and below 0 if it is not found.
+    """
+    from scipy import sparse
+    from scipy.sparse import csgraph
+
+    root, ends = len(starts) - 1, np.append(ends, seeds.astype(ends.dtype))
+    layout = ends.astype(np.int32, copy=False), np.append(starts, len(ends)).astype(np.int32)
+    graph = sparse.csr_array((np.ones(len(ends)), *layout), (root + 1, root + 1))
+    return csgraph.breadth_first_order(graph, root)[1][:root]
+
+
 def reachable(links: Any, seeds: np.ndarray, allowed: np.ndarray | None = None) -> np.ndarray:
     """The seeds and all that arrows lead to from them, through allowed states only. All are masks."""
     unseen = ~seeds if allowed is None else allowed & ~seeds
-    if is_sparse(links) and seeds.any():
-        from scipy.sparse import csgraph
-
-        open_links = links.multiply(unseen[None, :]).tocsr()
-        open_links.eliminate_zeros()
-        steps = csgraph.dijkstra(open_links, indices=np.flatnonzero(seeds), unweighted=True, min_only=True)
-        return np.isfinite(steps)
+    if is_sparse(links) and seeds.any() and unseen.any():
+        links = links.tocsr()
+        ends = np.where(unseen[links.indices] & (links.data != 0), links.indices, len(seeds))
+        return search(links.indptr, ends, np.flatnonzero(seeds)) >= 0
     seen, frontier = seeds.copy(), seeds
     while frontier.any() and unseen.any():
         frontier = links[frontier].any(axis=0) & unseen
@@ -75,6 +86,8 @@ def communicating_classes(links: Any) -> tuple[list[np.ndarray], np.ndarray]:
 
     graph = sparse.csr_array(links)
     count, found = csgraph.connected_components(graph, connection="strong")
+    if count == 1:
+        return [np.arange(size)], np.array([True])
     number = np.argsort(np.argsort(np.unique(found, return_index=True)[1]))[found]
     sources, targets, _ = edges(graph)
     closed = np.ones(count, dtype=bool)

@@ -1,1 +1,1 @@
-"""The core's methods again, arranged for large models in floats. They change speed, never answers."""
+"""The core's methods again, arranged for large models. They change speed, never answers."""

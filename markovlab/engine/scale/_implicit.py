@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from markovlab.engine.numerics._limits import Progress
-from markovlab.engine.numerics._products import Method
 from markovlab.engine.numerics._structure import row_sums
-from markovlab.engine.scale._sparse import eliminate_sparse
+from markovlab.engine.scale._fronts import Fronts
+from markovlab.engine.scale._sparse import Costs
 
 _GAMMA = 0.278053841136452  # the value at which five weights, fitted to fourth order, reach the fifth
 _WEIGHTS = np.linalg.solve(
@@ -24,15 +24,25 @@ _AREAS = _GAMMA * np.cumsum(_WEIGHTS[::-1])[::-1]  # the same for the integral o
 _TOLERANCE = 1e-7  # between one step and two of half the length, which are 30 times nearer the truth
 
 
-def follow(rates: Any, start: np.ndarray, times: np.ndarray, safe: Method) -> tuple[np.ndarray, np.ndarray]:
-    """p at each time, and its integral up to the last."""
-    prepared = lru_cache(3)(lambda leak: eliminate_sparse(rates, np.full(len(start), leak), safe))
+def follow_within(
+    seconds: float, rates: Any, start: np.ndarray, times: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """p at each time, and its integral up to the last; None if that would not fit, or would take longer."""
+    costs = Costs(rates)
+    # Each doubling of the step takes a new elimination and some steps; so does each time asked for, at worst.
+    eliminations = 2 * math.log2(2 + times.max() * row_sums(rates).max()) + len(times)
+    return _follow(costs, start, times) if eliminations * costs.eliminating < seconds and costs.fits else None
+
+
+def _follow(costs: Costs, start: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    rates = costs.weights
+    prepared = lru_cache(3)(lambda leak: Fronts(rates, np.full(len(start), leak), costs.shape))
 
     def advance(p: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
         leak = float(f"{1 / (_GAMMA * step):.11e}")  # equal steps, but for rounding, share their factors
         powers = [p]
         for _ in _WEIGHTS:
-            powers.append(prepared(leak).solve_left(powers[-1] * leak))
+            powers.append(prepared(leak).left(powers[-1]) * leak)
         p = np.maximum(_WEIGHTS @ powers[1:], 0)
         return p / p.sum(), step * _AREAS @ powers[1:]
 

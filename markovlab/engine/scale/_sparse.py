@@ -1,186 +1,139 @@
-"""Elimination for large sparse models, by scipy's solvers, with checks on what they return.
+"""Large sparse models: elimination by fronts or iteration, whichever is estimated to cost less.
 
-Those solvers subtract, so they lose a rare exit. The loss shows: the probability of leaving, G·leak, must be
-1 from every state. Where it is not, the state that the process haunts most is taken out and eliminated last,
-without subtraction; the rest then drains into it quickly and is safe for the solver.
+Elimination costs about the cube of a model's width, and iteration its depth times its arrows. An iteration
+may use up only the time that elimination would take; then elimination takes over. So a wrong estimate, or a
+long run of questions, costs about twice the better method at worst.
 """
 
-import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import linalg
 
-from markovlab.engine.numerics._limits import Progress
+from markovlab.engine.numerics._limits import DENSE_STATES
 from markovlab.engine.numerics._products import Elimination, Method
-from markovlab.engine.numerics._structure import block, narrow_order, row_sums, without
-from markovlab.wording._errors import MarkovError
+from markovlab.engine.numerics._structure import row_sums
+from markovlab.engine.scale._dissection import Dissection
+from markovlab.engine.scale._fronts import Fronts
+from markovlab.engine.scale._iteration import Budget, Iterated, Unproven, iterated_balance
 
-_LOSS = 1e-9  # the most that G·leak may differ from 1
-_RESIDUAL = 1e-11
-_MOST_HELD_BACK = 12
-_WIDEST = 1100  # past this bandwidth the factors of a direct solver may not fit
-_HUB = 200  # a state with more arrows than this says nothing of the bandwidth
-
-
-def _hubs(weights: Any) -> np.ndarray:
-    return np.diff(weights.indptr) + np.bincount(weights.indices, minlength=weights.shape[0]) > _HUB
+HAS_WIDE_FLOATS = np.finfo(np.longdouble).maxexp > 1024  # 19 digits or more, and a range of 1e4932
+_MOST_NUMBERS = 400_000_000  # held at once by an elimination: 3.2 GB
+_MOST_WIDE_WORK = 3e9  # multiplications of wide floats, which BLAS does not do
 
 
-def can_factor(weights: Any) -> bool:
-    """Whether a direct solver's factors are sure to stay of moderate size."""
-    plain = np.flatnonzero(~_hubs(weights))
-    if weights.shape[0] - len(plain) > _WIDEST:
-        return False
-    return narrow_order(block(weights, plain, plain))[1] <= _WIDEST
+class Costs:
+    """A sparse model and what each method would take on it. Only the ratios of these seconds matter."""
+
+    def __init__(self, weights: Any) -> None:
+        weights = sparse.csr_array(weights, dtype=float)
+        if weights.diagonal().any():
+            weights = weights - sparse.diags_array(weights.diagonal())
+        self.weights, self.shape = weights, Dissection(weights)
+        size, width = self.shape.size, self.shape.width
+        cuts = min(1.2e-8 * size * width + 1e-9 * width**3, 1e-10 * size**3)
+        self.eliminating = 0.015 + 2e-6 * size + 1e-7 * weights.nnz + cuts
+        self._step = 6e-5 + 3.5e-9 * (weights.nnz + 2 * size)
+        self.budget = Budget(0, 60 + self.shape.depth)
+        self._steps_left = self.eliminating / self._step if size > DENSE_STATES else 0
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether elimination stays within the limit on memory. The widest are not even planned."""
+        return self.eliminating < 2000 and self.shape.cost[1] <= _MOST_NUMBERS
+
+    def kinds(self) -> list[type]:
+        """The floats to eliminate in, the next where one overflows. Along a row, rounding would add up."""
+        if not self.fits:
+            return []
+        if not HAS_WIDE_FLOATS or self.shape.cost[0] > _MOST_WIDE_WORK:
+            return [float]
+        return [np.longdouble] if self.shape.width <= 16 else [float, np.longdouble]
+
+    def iterate(self, work: Callable[[], np.ndarray], vectors: int) -> np.ndarray | None:
+        """The work's result, unless elimination is the cheaper way or the iteration proves nothing."""
+        likely, most = (vectors * (100 + times * self.shape.depth) for times in (1.2, 25))
+        for steps in self._allowances(likely, most + 2000):
+            self.budget.steps = steps
+            try:
+                return work()
+            except Unproven:
+                if self.budget.steps > 0:  # more steps would not have helped
+                    break
+            finally:
+                self._steps_left -= steps - self.budget.steps
+        return None
+
+    def _allowances(self, likely: float, most: float) -> Iterator[float]:
+        cheaper = self._steps_left
+        if likely < cheaper:
+            yield min(cheaper, most)
+        if cheaper < most and not self.fits:
+            yield most
 
 
-def _interruptibly(work: Callable[[], Any]) -> Any:
-    """Run compiled code in a thread, so that the clock ticks and Ctrl-C is heard."""
-    result: Future[Any] = Future()
+class Sparse:
+    """Products with G. ``safe`` is the last resort, and refuses what is too much for it."""
 
-    def run() -> None:
-        try:
-            result.set_result(work())
-        except Exception as error:  # noqa: BLE001 - raised again in the calling thread
-            result.set_exception(error)
+    def __init__(self, costs: Costs, leak: np.ndarray, safe: Method) -> None:
+        self._costs, self._leak, self._safe = costs, leak, safe
+        self._iterated = Iterated(costs.weights, leak, costs.budget)
+        self._fronts: dict[type, Fronts] = {}
 
-    threading.Thread(target=run, daemon=True).start()
-    with Progress("solving", None, True) as progress:
-        while not wait([result], timeout=0.2).done:
-            progress.reach(0)
-    return result.result()
-
-
-class _Solver:
-    """G through a sparse LU factorisation or, where that would fill in, through an iteration."""
-
-    def __init__(self, weights: Any, leak: np.ndarray) -> None:
-        self._out = row_sums(weights) + leak
-        self._matrix = (sparse.eye_array(len(leak)) - sparse.diags_array(1 / self._out) @ weights).tocsc()
-        self._options = {
-            "permc_spec": "COLAMD" if _hubs(weights).any() else "MMD_AT_PLUS_A",
-            "diag_pivot_thresh": 0,
-            "options": {"SymmetricMode": True},
-        }
-        self._direct = can_factor(weights)
-        self._factors = self._factor(linalg.splu) if self._direct else None
-
-    def _factor(self, method: Callable[..., Any]) -> Any:
-        try:
-            return _interruptibly(lambda: method(self._matrix, **self._options))
-        except RuntimeError as error:  # a pivot cancelled to exactly zero
-            raise FloatingPointError from error
-
-    def _vector(self, b: np.ndarray, side: str) -> np.ndarray:
-        matrix = self._matrix if side == "N" else self._matrix.T
-        x = self._factors.solve(b, side) if self._direct and self._factors else self._iterate(matrix, b, side)
-        if np.isfinite(x).all() and _residual(matrix, x, b) > _RESIDUAL:
-            raise MarkovError(
-                f"the sparse solver did not converge on these {len(b):,} states. "
-                "Merge or drop rare states; a model of up to about 10,000 states can be given as a "
-                "dense array."
-            )
-        return x
-
-    def _iterate(self, matrix: Any, b: np.ndarray, side: str) -> np.ndarray:
-        """Refine until the residual stops falling; if it stops too high, go on with an incomplete LU."""
-        x, before = np.zeros(len(b)), np.inf
-        with np.errstate(all="ignore"), Progress("solving", None, True) as progress:
-            while (residual := _residual(matrix, x, b)) > 1e-15:
-                if residual > before / 2:
-                    if residual <= _RESIDUAL or self._factors is not None:
-                        break
-                    self._factors, x = self._factor(linalg.spilu), np.zeros(len(b))
-                    residual = np.inf
-                before, guess = residual, None
-                if factors := self._factors:
-                    guess = linalg.LinearOperator(matrix.shape, partial(factors.solve, trans=side))
-                rest = b - matrix @ x
-                scale = abs(rest).max()  # the method gives up on a right side that is very small
-                settings = {"rtol": 1e-8, "maxiter": 1500, "callback": lambda _: progress.reach(0)}
-                x = x + scale * np.nan_to_num(linalg.bicgstab(matrix, rest / scale, M=guess, **settings)[0])
-        # The iteration leaves the smallest components as noise. Plain sweeps, which only add, mend them.
-        jumps, x = (sparse.eye_array(len(b)) - matrix).tocsr(), np.maximum(x, 0)
-        for _ in range(2000):
-            previous, x = x, b + jumps @ x
-            if np.allclose(x, previous, rtol=1e-13, atol=1e-300):
-                break
-        return x
-
-    def _each(self, b: np.ndarray, side: str) -> np.ndarray:
-        return np.apply_along_axis(self._vector, 0, b, side)
+    @cached_property
+    def _safely(self) -> Elimination:
+        return self._safe(self._costs.weights, self._leak)
 
     def solve(self, column: np.ndarray) -> np.ndarray:
-        return np.maximum(self._each((column.T / self._out).T, "N"), 0)
+        x = self._product(column.astype(float), left=False)
+        return self._safely.solve(column) if x is None else x
 
     def solve_left(self, row: np.ndarray) -> np.ndarray:
-        return np.maximum(self._each(row.T.astype(float), "T").T / self._out, 0)
+        x = self._product(row.T.astype(float), left=True)
+        return self._safely.solve_left(row) if x is None else x.T
+
+    def _product(self, columns: np.ndarray, left: bool) -> np.ndarray | None:
+        def iterated() -> np.ndarray:
+            return np.apply_along_axis(self._iterated.vector, 0, columns, left)
+
+        costs, count = self._costs, columns.size // len(columns)
+        if not count:
+            return columns
+        if not self._fronts and (x := costs.iterate(iterated, count)) is not None and np.isfinite(x).all():
+            return x
+        for kind in costs.kinds():
+            if kind not in self._fronts:
+                self._fronts[kind] = Fronts(costs.weights, self._leak.astype(kind), costs.shape)
+            x = self._fronts[kind].left(columns.T).T if left else self._fronts[kind].right(columns)
+            if np.isfinite(x).all():
+                with np.errstate(over="ignore"):
+                    return x.astype(float)
+        return None
 
 
-def _residual(matrix: Any, x: np.ndarray, b: np.ndarray) -> float:
-    return float(abs(matrix @ x - b).sum() / (abs(x).sum() + abs(b).sum())) if b.any() else 0.0
+def balance_sparse(costs: Costs) -> np.ndarray | None:
+    """The balance of one closed class, summing to 1; None if floats cannot find it."""
+    for x in _balances(costs):
+        with np.errstate(over="ignore"):
+            if x is not None and np.isfinite(total := x.sum()):
+                return (x / total).astype(float)
+    return None
 
 
-class _HeldBack:
-    """All states but one go to the sparse solver; that one is eliminated last, by sums alone."""
-
-    def __init__(self, weights: Any, leak: np.ndarray, state: int, safe: Method, held: int) -> None:
-        inner, into, self._out_of = without(weights, state)
-        self._state, others_leak = state, np.delete(leak, state)
-        self._rest = eliminate_sparse(inner, others_leak + into, safe, held + 1)
-        self._arrival = self._rest.solve(into)
-        escape = self._rest.solve(others_leak)
-        self._pivot = leak[state] + self._out_of @ escape
-        # The pivot may be tiny, so a small residual overall proves nothing: each equation must hold by
-        # itself.
-        sides = escape * (row_sums(inner) + others_leak + into), others_leak + inner @ escape
-        self.is_sound = self._pivot > 1e-290 and np.allclose(*sides, rtol=_RESIDUAL, atol=1e-305)
-
-    def solve(self, column: np.ndarray) -> np.ndarray:
-        rest = self._rest.solve(np.delete(column, self._state, axis=0))
-        here = (column[self._state] + self._out_of @ rest) / self._pivot
-        return np.insert(rest + np.multiply.outer(self._arrival, here), self._state, here, axis=0)
-
-    def solve_left(self, row: np.ndarray) -> np.ndarray:
-        others = np.delete(row, self._state, axis=-1)
-        here = (row[..., self._state] + others @ self._arrival) / self._pivot
-        rest = self._rest.solve_left(others + np.multiply.outer(here, self._out_of))
-        return np.insert(rest, self._state, here, axis=-1)
+def _balances(costs: Costs) -> Iterator[np.ndarray | None]:
+    weights, size = costs.weights, costs.shape.size
+    yield costs.iterate(lambda: iterated_balance(weights, costs.budget), 1)
+    if kinds := costs.kinds():
+        yield _one_cycle(costs, 0, kinds[0])
+        # The first state is too rare beside another for floats, so start from a likely one.
+        likely = Fronts(weights, 1e-12 * row_sums(weights), costs.shape).left(np.ones(size)).argmax()
+        yield from (_one_cycle(costs, int(likely), kind) for kind in kinds)
 
 
-def busy_state(weights: Any, leak: Any = 0, jumps: int = 40) -> int:
-    """A cheap guess at a likely state: where a few jumps gather a process that starts anywhere."""
-    out = row_sums(weights) + leak
-    entries, forward = np.ones(len(out)), weights.T.tocsr()
-    for _ in range(jumps):
-        entries = (entries + forward @ (entries / out)) / 2
-    return int((entries / out).argmax())
-
-
-def _trap(weights: Any, leak: np.ndarray) -> int:
-    """The state entered most often before leaving, with a slight extra leak to keep the solver safe."""
-    if not can_factor(weights):
-        return busy_state(weights, leak, 1000)
-    out = row_sums(weights) + leak
-    return int((_Solver(weights, leak + 1e-10 * out).solve_left(np.ones(len(leak))) * out).argmax())
-
-
-def eliminate_sparse(weights: Any, leak: np.ndarray, safe: Method, held: int = 0) -> Elimination:
-    """Products with G that have passed the checks."""
-    try:
-        solver = _Solver(weights, leak)
-        if abs(solver.solve(leak) - 1).max() <= _LOSS:
-            return solver
-        del solver
-    except FloatingPointError:
-        pass
-    if held < _MOST_HELD_BACK:
-        result = _HeldBack(weights, leak, _trap(weights, leak), safe, held)
-        if result.is_sound:
-            return result
-    return safe(weights, leak)
+def _one_cycle(costs: Costs, state: int, kind: type) -> np.ndarray:
+    """The time in each state from entering the given one until entering it again."""
+    start, weights = (np.arange(costs.shape.size) == state).astype(float), costs.weights.copy()
+    weights.data[weights.indices == state] = 0
+    return Fronts(weights, (costs.weights @ start).astype(kind), costs.shape).left(start)
