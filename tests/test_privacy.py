@@ -13,8 +13,8 @@ TREES = {
 }
 
 
-def test_every_module_but_the_command_line_is_private():
-    assert [path.as_posix() for path in TREES if not path.name.startswith("_")] == ["cli.py"]
+def test_every_module_is_private():
+    assert [path.as_posix() for path in TREES if not path.name.startswith("_")] == []
 
 
 def private_members(tree):
