@@ -5,23 +5,12 @@ import io
 import os
 import sys
 import warnings
-from pathlib import Path
 from typing import Any
 
 import click
 
 from markovlab.cli import _course, _practice, _solve, _teaching
-from markovlab.cli._options import (
-    LANGUAGE,
-    PATH,
-    format_option,
-    lang_option,
-    report,
-    show,
-    show_warning,
-    split,
-    steps_option,
-)
+from markovlab.cli._options import show_warning
 from markovlab.wording._errors import MarkovError
 
 __all__ = ["main"]
