@@ -16,6 +16,7 @@ from markovlab.engine.models._inhomogeneous import InhomogeneousChain as Inhomog
 from markovlab.engine.models._inhomogeneous import (
     InhomogeneousContinuousChain as InhomogeneousContinuousChain,
 )
+from markovlab.engine.models._markov_test import markov_test as markov_test
 from markovlab.engine.models._poisson import PoissonFlow as PoissonFlow
 from markovlab.engine.models._queue import Queue as Queue
 from markovlab.engine.models._semi_markov import SemiMarkovProcess as SemiMarkovProcess

@@ -2,15 +2,19 @@
 
 import math
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
+from fractions import Fraction
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from markovlab.engine.inputs._labels import TOLERANCE, Labels, is_list
-from markovlab.engine.inputs._scalars import scalar
+from markovlab.engine.inputs._edges import read_edges, states_of_edges
+from markovlab.engine.inputs._frames import matrix_of_frame
+from markovlab.engine.inputs._labels import TOLERANCE, Labels, is_list, is_unlabelled, labels_of
+from markovlab.engine.inputs._scalars import DECIMAL_COMMA, coarseness, scalar, widened
 from markovlab.engine.numerics._arithmetic import Arithmetic, arithmetic_of, as_array, is_negative, tidy
 from markovlab.engine.numerics._limits import check_exact
 from markovlab.engine.numerics._structure import edges, is_sparse, row_sums, with_diagonal
@@ -18,6 +22,7 @@ from markovlab.wording._errors import MarkovError, listed, quoted
 from markovlab.wording._fractions import is_symbolic, shown
 
 SPARSE_FROM = 200  # a float model given by its edges is stored sparse above this many states
+_SQUARE = "Give one row and one column for each state."
 
 
 class Square(NamedTuple):
@@ -30,26 +35,44 @@ class Square(NamedTuple):
     typed: np.ndarray | None = None  # the entries as given, where floats would lose something
 
 
-def _from_frame(frame: pd.DataFrame, states: Any) -> tuple[np.ndarray, Any]:
-    rows, columns = frame.index.tolist(), frame.columns.tolist()
-    if len(rows) != len(columns):
-        return frame.to_numpy(), states
-    numbered = list(range(len(rows)))
-    if set(rows) != set(columns) and numbered in (rows, columns):
-        rows = columns = columns if rows == numbered else rows
-    across = Labels(columns, len(columns))
-    if set(rows) != set(columns):
-        odd = [state for state in rows if state not in across] or [s for s in columns if s not in rows]
-        raise MarkovError(f"the rows and columns differ in {listed(odd)}. Label both with the same states.")
-    down = Labels(rows, len(rows))
-    order = rows if states is None else list(Labels(states, len(rows)).states)
-    unlabelled = isinstance(frame.index, pd.RangeIndex) and isinstance(frame.columns, pd.RangeIndex)
-    if rows == numbered and (unlabelled or set(order) != set(rows)):
-        order, states = rows, order
+def _check_row_labels(rows: list[Any], states: Any) -> None:
+    """Rows that are Series are read by place, so their labels must not say otherwise."""
+    orders = [
+        row.index.tolist() for row in rows if isinstance(row, pd.Series) and not is_unlabelled(row.index)
+    ]
+    if orders:
+        others = [[getattr(row, "name", None) for row in rows], list(Labels(states, len(rows)).states)]
+        if any(
+            order != orders[0] and sorted(map(repr, order)) == sorted(map(repr, orders[0]))
+            for order in others
+        ) or any(order != orders[0] for order in orders):
+            raise MarkovError(
+                "the rows are Series whose labels are not all in one order. "
+                "Give pandas.DataFrame(rows, index=states), with the state of each row in states."
+            )
+
+
+def _comma_hint(rows: Any) -> str:
+    split = any(len(row) > len(rows) and sum(isinstance(x, Integral) for x in row) > 1 for row in rows)
+    return f" {DECIMAL_COMMA}" * split
+
+
+def _rounding(matrix: Any) -> float:
+    """How far a sum of these entries may be off: further in float32 than in Python's floats."""
+    if isinstance(matrix, pd.DataFrame):
+        parts = [
+            np.empty(0, getattr(dtype, "numpy_dtype", dtype))
+            for dtype in set(matrix.dtypes)
+            if dtype.kind == "f" and not isinstance(dtype, pd.SparseDtype)
+        ]
+    elif isinstance(matrix, list | tuple):
+        parts = [
+            *matrix,
+            *(x for row in matrix if isinstance(row, list | tuple) for x in row if type(x) is not float),
+        ]
     else:
-        states = order
-    places = [[side.position(state, "states") for state in order] for side in (down, across)]
-    return frame.to_numpy()[np.ix_(*places)], states
+        parts = [matrix]
+    return max(TOLERANCE, 4 * max(map(coarseness, parts), default=0))
 
 
 def _from_rows(matrix: Any, states: Any) -> np.ndarray:
@@ -59,13 +82,19 @@ def _from_rows(matrix: Any, states: Any) -> np.ndarray:
             "a matrix is a list of rows, such as [[0.8, 0.2], [0.9, 0.1]]. "
             "For {(from, to): value} use from_edges, and for text or a file use read_chain."
         )
-    rows = [list(row) for row in rows]
+    _check_row_labels(rows, states)
+    rows = [list(row.to_numpy() if isinstance(row, pd.Series) else row) for row in rows]
+    if not rows:
+        return np.empty((0, 0))
     if len({len(row) for row in rows}) > 1:
         odd = next(i for i, row in enumerate(rows) if len(row) != len(rows))
         raise MarkovError(
             f"the matrix is ragged: row {quoted(Labels(states, len(rows)).states[odd])} has "
             f"{len(rows[odd])} entries, but there are {len(rows)} rows. Give each row one entry a state."
+            + _comma_hint(rows)
         )
+    if len(rows[0]) != len(rows) and (hint := _comma_hint(rows)):
+        raise MarkovError(f"the matrix is {len(rows)} by {len(rows[0])}, not square. {_SQUARE}{hint}")
     if all(type(value) in (float, int, np.float64) for row in rows for value in row):
         with suppress(OverflowError):
             return np.array(rows, dtype=float)
@@ -80,10 +109,13 @@ def _place(labels: Labels, row: Any, column: Any) -> str:
     return f"the entry in row {source}, column {target}"
 
 
-def read_square(matrix: Any, states: Any) -> Square:
+def read_square(matrix: Any, states: Any, kind: str) -> Square:
     """Any accepted form of matrix, with finite entries and nothing negative off the diagonal."""
+    states = list(states) if isinstance(states, Iterator) else states
     if isinstance(matrix, pd.DataFrame):
-        matrix, states = _from_frame(matrix, states)
+        matrix, states = matrix_of_frame(matrix, states, kind)
+    elif isinstance(matrix, np.ma.MaskedArray) and np.ma.is_masked(matrix):
+        raise MarkovError("some entries of the matrix are masked. If they are zeros, give matrix.filled(0).")
     elif "sympy" in sys.modules and isinstance(matrix, sys.modules["sympy"].MatrixBase):
         matrix = matrix.tolist()
     if not is_sparse(matrix):
@@ -91,8 +123,9 @@ def read_square(matrix: Any, states: Any) -> Square:
     if 0 in matrix.shape:
         raise MarkovError("the matrix is empty. Give at least one state.")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        shape = " by ".join(map(str, matrix.shape))
-        raise MarkovError(f"the matrix is {shape}, not square. Give one row and one column for each state.")
+        shape = " by ".join(map(str, matrix.shape)) or "one number"
+        hint = _comma_hint(matrix) if matrix.ndim == 2 and not is_sparse(matrix) else ""
+        raise MarkovError(f"the matrix is {shape}, not square. {_SQUARE}{hint}")
     labels = Labels(states, matrix.shape[0])
     arithmetic: Arithmetic = "float"
     typed = None
@@ -101,19 +134,24 @@ def read_square(matrix: Any, states: Any) -> Square:
 
         if matrix.dtype.kind == "c":
             raise MarkovError("the matrix holds complex numbers. Give real ones.")
-        values = sparse.csr_array(matrix, dtype=float, copy=True)
+        values = sparse.csr_array(matrix, dtype=None if coarseness(matrix) else float, copy=True)
+        values.data = widened(values.data)
         values.sum_duplicates()
     elif matrix.dtype.kind in "biuf":
-        if matrix.dtype == np.float32:  # read as it prints, or 0.7 would be 0.699999988
-            matrix = matrix.astype(str)
-        values = np.array(matrix, dtype=float, order="C")
+        values = np.array(widened(matrix), dtype=float, order="C")
+    elif matrix.dtype.kind in "mM":
+        raise MarkovError("the matrix holds times. Give probabilities, or rates: one over each mean time.")
     else:
         typed = matrix.astype(object)
+        for place, value in enumerate(typed.flat):
+            if type(value) not in (Fraction, int) and coarseness(value):
+                typed.flat[place] = widened(value) if value.ndim == 0 else None
         arithmetic = arithmetic_of(typed.flat)
         if arithmetic != "float":
             check_exact(labels.size)
         for i, j in np.ndindex(typed.shape):
-            scalar(typed[i, j], _place(labels, i, j))
+            if type(typed[i, j]) is not Fraction and (arithmetic == "float" or type(typed[i, j]) is not int):
+                scalar(typed[i, j], _place(labels, i, j))
         values = tidy(as_array(typed, arithmetic))
     diagonal = values.diagonal().copy()
     if is_sparse(values):
@@ -121,7 +159,11 @@ def read_square(matrix: Any, states: Any) -> Square:
         values.eliminate_zeros()
     else:
         np.fill_diagonal(values, as_array([0], arithmetic))
-    if arithmetic != "float" or not (values.min() >= 0 and math.isfinite(values.max() + diagonal.sum())):
+    if arithmetic == "float":
+        sound = values.min() >= 0 and math.isfinite(values.max() + diagonal.sum())
+    else:
+        sound = arithmetic == "exact" and all(value.numerator >= 0 for value in values.flat)
+    if not sound:
         for i, j, value in zip(*edges(with_diagonal(values, diagonal)), strict=True):
             if is_negative(scalar(value, _place(labels, i, j))) and i != j:
                 raise MarkovError(
@@ -130,17 +172,17 @@ def read_square(matrix: Any, states: Any) -> Square:
     return Square(values, diagonal, labels, arithmetic, typed)
 
 
-def _first_off(sums: np.ndarray, goal: int, scale: Any = 1) -> int | None:
+def _first_off(sums: np.ndarray, goal: int, scale: Any = 1, tolerance: float = TOLERANCE) -> int | None:
     """The first sum that misses its goal: floats by more than rounding, fractions and symbols at all."""
     if sums.dtype == object:
         misses = [gap.simplify() != 0 if is_symbolic(gap) else gap != 0 for gap in sums - goal]
     else:
-        misses = abs(sums - goal) > TOLERANCE * scale
+        misses = abs(sums - goal) > tolerance * scale
     return int(np.argmax(misses)) if np.any(misses) else None
 
 
 def _check_not_transposed(square: Square, goal: int, scale: Any = 1) -> None:
-    if _first_off(row_sums(square.weights.T) + square.diagonal, goal, scale) is None:
+    if _first_off(row_sums(square.weights.T) + square.diagonal, goal, scale, 1e-6) is None:
         raise MarkovError(
             f"the columns sum to {goal} but the rows do not. "
             'Rows are "from" states here; transpose the matrix.'
@@ -149,7 +191,7 @@ def _check_not_transposed(square: Square, goal: int, scale: Any = 1) -> None:
 
 def read_probabilities(matrix: Any, states: Any, normalize: bool = False) -> Square:
     """A transition matrix: every row sums to 1."""
-    square = read_square(matrix, states)
+    square = read_square(matrix, states, "discrete")
     weights, diagonal, labels = square[:3]
     for i in np.flatnonzero([is_negative(p) for p in diagonal] if diagonal.dtype == object else diagonal < 0):
         raise MarkovError(
@@ -163,12 +205,13 @@ def read_probabilities(matrix: Any, states: Any, normalize: bool = False) -> Squ
             f"row {quoted(labels.states[i])} sums to 0, not 1. "
             "For a state that is never left, put 1 on the diagonal."
         )
-    if normalize:
+    row = _first_off(sums, 1)
+    if normalize or (row is not None and (row := _first_off(sums, 1, 1, _rounding(matrix))) is None):
         scaled = (
             weights.multiply(1 / sums[:, None]).tocsr() if is_sparse(weights) else weights / sums[:, None]
         )
         return Square(tidy(scaled), tidy(diagonal / sums), labels, square.arithmetic)
-    if (row := _first_off(sums, 1)) is not None:
+    if row is not None:
         _check_not_transposed(square, 1)
         near = square.arithmetic == "float" and abs(sums[row] - 1) < 0.021
         cure = 'If a decimal such as 0.33 stands for a third, write "1/3"' if near else "Correct its entries"
@@ -181,10 +224,11 @@ def read_probabilities(matrix: Any, states: Any, normalize: bool = False) -> Squ
 
 def read_rates(matrix: Any, states: Any) -> Square:
     """Rates with a zero diagonal, or a generator; either way the diagonal comes back as a generator's."""
-    square = read_square(matrix, states)
+    square = read_square(matrix, states, "continuous")
     out = tidy(row_sums(square.weights))
     sums = out + square.diagonal
-    if (square.diagonal != 0).any() and (row := _first_off(sums, 0, out)) is not None:
+    off = (square.diagonal != 0).any() and _first_off(sums, 0, out) is not None
+    if off and (row := _first_off(sums, 0, out, _rounding(matrix))) is not None:
         _check_not_transposed(square, 0, abs(square.diagonal))
         cure = f"Make its diagonal entry {shown(0 - out[row])}, or make the whole diagonal 0"
         if _first_off(sums, 1) is None:
@@ -196,35 +240,64 @@ def read_rates(matrix: Any, states: Any) -> Square:
     return square._replace(diagonal=0 - out)
 
 
-def matrix_of_edges(given: Any, states: Any, fill: bool) -> tuple[Any, tuple[Any, ...]]:
-    """``{(from, to): value}`` as a matrix and its states. With ``fill``, staying brings each row to 1."""
-    if not isinstance(given, Mapping) or not all(
-        isinstance(pair, tuple) and len(pair) == 2 for pair in given
+def _fill(row: dict[int, Any], i: int, labels: Labels, arithmetic: Arithmetic, rounding: float) -> None:
+    """Bring the probabilities out of state i to a sum of 1, by staying if the row has no loop."""
+    exact = arithmetic != "float"
+    values = as_array([0, *row.values()], arithmetic)
+    total = values.sum() if exact else math.fsum(values)
+    rescale = "to rescale rows, pass normalize=True to DiscreteChain.from_edges"
+    if (
+        i in row
+        and _first_off(np.array([total], dtype=values.dtype), 1, 1, max(TOLERANCE, rounding)) is not None
     ):
-        raise MarkovError('edges are a mapping from pairs to values, such as {("up", "down"): 0.2}.')
+        raise MarkovError(
+            f"row {quoted(labels.states[i])} sums to {shown(total)}, not 1. Correct the edges out of it, or "
+            f"leave out its loop; {rescale}."
+        )
+    if is_negative(1 - total) and (exact or total > 1 + max(TOLERANCE, rounding)):
+        raise MarkovError(
+            f"the edges out of {quoted(labels.states[i])} sum to {shown(total)}, which is more than 1. "
+            f"Lower them; {rescale}; rates make a ContinuousChain."
+        )
+    if not exact and TOLERANCE < abs(1 - total) <= rounding:
+        row.update(zip(list(row), (values[1:] / total).tolist(), strict=True))
+    elif i not in row:
+        row[i] = 1 - total if exact or 1 - total > 4e-16 else 0.0  # rounding must not add a loop
+
+
+def matrix_of_edges(
+    given: Any, states: Any, fill: bool, normalize: bool = False
+) -> tuple[Any, tuple[Any, ...]]:
+    """Edges as a matrix and its states: rates, or with ``fill`` probabilities that staying brings to 1.
+
+    With ``normalize`` the rows are left to be rescaled, and only a state with no way out gets a loop.
+    """
+    given = read_edges(given, "discrete" if fill else "continuous", normalize)
     if states is None:
-        states = dict.fromkeys(state for pair in given for state in pair)
-    states = list(states) if isinstance(states, Iterable) and not isinstance(states, str) else states
-    labels = Labels(states, len(states) if isinstance(states, list) else 0)
+        states = states_of_edges(given)
+    labels = labels_of(states)
+    rounding = 0.0
+    if not set(map(type, given.values())) <= {float, int}:
+        rounding = 4 * max(map(coarseness, given.values()))
+        given = {
+            pair: widened(value) if isinstance(value, np.floating) else value for pair, value in given.items()
+        }
     arithmetic = arithmetic_of(given.values())
     if arithmetic != "float":
         check_exact(labels.size)
     rows: list[dict[int, Any]] = [{} for _ in range(labels.size)]
     for (source, target), value in given.items():
-        scalar(value, f"the edge from {quoted(source)} to {quoted(target)}")
-        rows[labels.position(source, "edges")][labels.position(target, "edges")] = value
-    for i, row in enumerate(rows):
-        if fill and i not in row:
-            exact = arithmetic != "float"
-            values = as_array([0, *row.values()], arithmetic)
-            total = values.sum() if exact else math.fsum(values)
-            if is_negative(1 - total) and (exact or total > 1 + TOLERANCE):
-                raise MarkovError(
-                    f"the edges out of {quoted(labels.states[i])} sum to {shown(total)}, which is "
-                    "more than 1. "
-                    "Lower them; rates make a ContinuousChain."
-                )
-            row[i] = 1 - total if exact or 1 - total > 4e-16 else 0.0  # rounding must not add a loop
+        number = scalar(value, f"the edge from {quoted(source)} to {quoted(target)}")
+        i, j = labels.position(source, "edges"), labels.position(target, "edges")
+        if i == j and not fill and number != 0:
+            raise MarkovError(
+                f"there is an edge from {quoted(source)} to itself. Rates have no loops; drop it."
+            )
+        rows[i][j] = value
+    for i, row in enumerate(rows if fill else []):
+        if not normalize or not any(as_array(list(row.values()), arithmetic)):
+            rows[i] = {} if normalize else row
+            _fill(rows[i], i, labels, arithmetic, rounding)
     if arithmetic == "float" and labels.size > SPARSE_FROM:
         from scipy import sparse
 

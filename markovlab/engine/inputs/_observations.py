@@ -1,16 +1,26 @@
 """Observed histories, in the forms that people have them, as arrays of state positions."""
 
-import re
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from markovlab.engine.inputs._labels import Labels
+from markovlab.engine.inputs._columns import column_of, order_of, read_clock
+from markovlab.engine.inputs._edges import as_table
+from markovlab.engine.inputs._headings import names
+from markovlab.engine.inputs._histories import Histories, histories_of_table
+from markovlab.engine.inputs._labels import Labels, is_list, labels_of
 from markovlab.engine.inputs._paths import Path, Paths
-from markovlab.engine.inputs._scalars import scalar
+from markovlab.engine.inputs._record_checks import (
+    check_rows,
+    check_states,
+    warn_of_check_ups,
+    warn_of_open_ends,
+)
+from markovlab.engine.inputs._sequence_text import sequences_of_text
 from markovlab.wording._errors import MarkovError, quoted, warn
 
 _PATH_FORMS = (
@@ -28,83 +38,107 @@ class Steps(NamedTuple):
     spans: np.ndarray
 
 
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set | frozenset)
+def _one(states: Any, times: np.ndarray | None = None, order: Any = None) -> Histories:
+    column = column_of(states)
+    return Histories(column, np.arange(len(column)) == 0, times, order or order_of(states))
 
 
-def _column(values: Any) -> np.ndarray:
-    if isinstance(values, pd.Series | pd.Index | pd.Categorical) or (
-        isinstance(values, np.ndarray) and values.ndim == 1
-    ):
-        return np.asarray(values)
-    return np.fromiter(values, dtype=object)
+def _coded(parts: list[Histories], states: Labels | None) -> tuple[Labels, np.ndarray, np.ndarray]:
+    """The histories end to end as positions, and for each but the last whether a step leads to the next.
 
-
-def _coded(columns: list[np.ndarray], states: Any) -> tuple[Labels, np.ndarray]:
-    """The columns end to end as positions, with -1 for a missing value. States are sorted unless given."""
-    same = len({column.dtype for column in columns}) == 1
+    States are sorted, unless they are given or the data all carry one order.
+    """
+    parts = [part for part in parts if len(part.states)]
+    if all(part.first.all() for part in parts):
+        raise MarkovError("there is nothing to fit. Give a history with at least two observations.")
+    same = len({part.states.dtype for part in parts}) == 1
     try:
-        codes, found = pd.factorize(np.concatenate(columns, dtype=None if same else object))
+        codes, found = pd.factorize(
+            np.concatenate([part.states for part in parts], dtype=None if same else object)
+        )
     except TypeError:
         raise MarkovError("an observed state is a list or the like. Use text, numbers or tuples.") from None
     seen = [state.item() if isinstance(state, np.generic) else state for state in found.tolist()]
+    order = parts[0].order
+    if states is None and order and all(part.order is order or part.order == order for part in parts):
+        states = labels_of(order)
     if states is None:
         if (codes < 0).any() and all(isinstance(state, float) and state.is_integer() for state in seen):
             seen = list(map(int, seen))  # pandas turns whole numbers into floats to make room for NaN
+        check_states(seen, len(codes))
         try:
-            states = sorted(seen)
-        except TypeError:
-            states = seen
-    states = list(states) if _is_list(states) else states
-    labels = Labels(states, len(states) if isinstance(states, list) else 0)
-    positions = np.array([*(labels.position(state, "the observations") for state in seen), -1])
+            states = labels_of(sorted(seen))
+        except (TypeError, ArithmeticError):
+            states = labels_of(seen)
+    positions = np.array([*(states.position(state, "the observations") for state in seen), -1])
     if gaps := int((codes < 0).sum()):
         warn(f"missing observations: {gaps:,}. No transition is counted across a gap.")
-    return labels, positions[codes]
-
-
-def _steps(columns: list[np.ndarray], states: Any, times: list[np.ndarray] | None = None) -> Steps:
-    if not any(len(column) > 1 for column in columns):
-        raise MarkovError("there is nothing to fit. Give a history with at least two observations.")
-    labels, codes = _coded(columns, states)
-    counted = (codes[:-1] >= 0) & (codes[1:] >= 0)
-    ends = np.cumsum([len(column) for column in columns]) - 1
-    counted[ends[(ends >= 0) & (ends < len(counted))]] = False  # one history does not run on into the next
+    counted = (codes[:-1] >= 0) & (codes[1:] >= 0) & ~np.concatenate([part.first for part in parts])[1:]
     if not counted.any():
         raise MarkovError("there is nothing to fit. Give at least two observations in a row.")
-    spans = np.diff(np.concatenate(times))[counted] if times else np.ones(counted.sum())
-    return Steps(labels, codes[:-1][counted], codes[1:][counted], spans)
+    return states, positions[codes], counted
 
 
-def _known_states(items: list[Any]) -> Any:
-    """The order of states that the data carry with them, if they all carry the same."""
-
-    def order(item: Any) -> tuple[Any, ...] | None:
-        if isinstance(item, Path | Paths):
-            return item.labels
-        dtype = getattr(item, "dtype", None)
-        return tuple(dtype.categories.tolist()) if isinstance(dtype, pd.CategoricalDtype) else None
-
-    first = order(items[0]) if items else None
-    return first if all(order(item) is first or order(item) == first for item in items) else None
-
-
-def _groups(data: Any, by: Any) -> Any:
-    if by is not None:
-        if not isinstance(data, pd.DataFrame) or by not in list(data.columns):
-            raise MarkovError(
-                f"by is {quoted(by)}, which names no column of a table. Give a DataFrame that has it."
-            )
-        return [part.drop(columns=by) for _, part in data.groupby(by, sort=False)]
+def _as_table(data: Any, by: Any) -> tuple[Any, np.ndarray | None]:
+    """Whatever has named columns as a DataFrame or Series, with the rows' groups if it came grouped."""
+    units = None
+    if isinstance(data, os.PathLike):
+        raise MarkovError(f"{quoted(os.fspath(data))} names a file. Read it first: pandas.read_csv(path).")
     if hasattr(data, "ngroups"):
-        return [group for _, group in data]
-    return data
+        groups = [group for _, group in data]
+        if lost := len(data.obj) - sum(map(len, groups)):
+            warn(f"{lost:,} rows are in no group, as their key is missing, and are left out.")
+        units = np.repeat(np.arange(len(groups)), list(map(len, groups)))
+        data = pd.concat(groups) if groups else []
+    elif hasattr(data, "read") and not isinstance(data, pd.DataFrame | pd.Series):
+        data = data.read()
+    elif hasattr(data, "columns") and not isinstance(data, pd.DataFrame | pd.Series):
+        raise MarkovError("the table is not one of pandas. Convert it, as with .to_pandas().")
+    elif isinstance(data, Mapping):
+        columns = {name: list(column) for name, column in data.items() if is_list(column)}
+        if (
+            len(columns) < len(data)
+            or len(set(map(len, columns.values()))) != 1
+            or not any(names(key, "state") for key in data)
+        ):
+            raise MarkovError(
+                "the observations are a mapping. If it holds a history for each unit, give "
+                "list(data.values()); "
+                'if it holds columns, make them equally long and name one "state".'
+            )
+        data = pd.DataFrame(columns)
+    else:
+        data = list(data) if isinstance(data, Iterator) else data
+        fields = (
+            getattr(data[0], "_fields", ["state"]) if isinstance(data, list | tuple) and data else ["state"]
+        )
+        if any(names(field, "state") for field in fields):  # other named tuples may be states themselves
+            data = as_table(data)
+    if by is not None and not isinstance(data, pd.DataFrame | pd.Series):
+        raise MarkovError(
+            f"by is {quoted(by):.40}, but the observations have no columns. Give a DataFrame, or leave out "
+            "by=."
+        )
+    return data, units
 
 
-def discrete_steps(data: Any, states: Any, by: Any = None) -> Steps:
-    states = list(states) if _is_list(states) else states
-    items = _sequences(_groups(data, by), states)
-    columns: list[np.ndarray] = []
+def _holds_sequences(data: Any) -> bool:
+    """Whether a Series has a whole history in each cell, as ``groupby(...).agg(list)`` makes."""
+    return (
+        isinstance(data, pd.Series)
+        and data.dtype == object
+        and any(isinstance(cell, list | np.ndarray | pd.Series | Path) for cell in data.iloc[:1])
+    )
+
+
+def discrete_codes(data: Any, states: Any, by: Any = None) -> tuple[Labels, np.ndarray, np.ndarray]:
+    """The states, all observations as their positions, and which of them are one step before the next."""
+    labels = None if states is None else labels_of(states)
+    data, units = _as_table(data, by)
+    if isinstance(data, pd.DataFrame | pd.Series) and not _holds_sequences(data):
+        return _coded([histories_of_table(data, False, by, units)], labels)
+    items = _sequences(data, labels)
+    parts = []
     for item in items:
         if isinstance(item, Path | Paths):
             if item._times is not None:
@@ -112,34 +146,37 @@ def discrete_steps(data: Any, states: Any, by: Any = None) -> Steps:
                     "this path runs in continuous time. Use ContinuousChain.fit, or pass its .states to "
                     "estimate the chain of jumps."
                 )
-            columns.extend(np.atleast_2d(item.states))
-        elif isinstance(item, pd.DataFrame):
-            if item.shape[1] != 1:
-                raise MarkovError(
-                    f"the table has {item.shape[1]} columns. Give the one that holds the states, such as "
-                    'table["state"], or table.to_numpy() if each row is a sequence.'
-                )
-            columns.append(_column(item.iloc[:, 0]))
+            first = np.arange(item.codes.size) % item.codes.shape[-1] == 0
+            parts.append(Histories(item.states.ravel(), first, None, item.labels))
+        elif isinstance(item, pd.DataFrame | pd.Series):
+            parts.append(histories_of_table(item, False))
+        elif is_list(item):
+            parts.append(_one(item))
         else:
-            columns.append(_column(item))
-    return _steps(columns, _known_states(items) if states is None else states)
+            raise MarkovError(f"{item!r:.40} is no history: it has no order of time. Give a list of states.")
+    if labels is None and all(isinstance(item, list | tuple | np.ndarray) for item in items):
+        check_rows([part.states for part in parts])
+    return _coded(parts, labels)
 
 
-def _sequences(data: Any, states: Any) -> list[Any]:
+def discrete_steps(data: Any, states: Any, by: Any = None) -> Steps:
+    labels, codes, counted = discrete_codes(data, states, by)
+    return Steps(labels, codes[:-1][counted], codes[1:][counted], np.ones(counted.sum()))
+
+
+def _sequences(data: Any, states: Labels | None) -> list[Any]:
     """One sequence or many, as a list of sequences."""
     if isinstance(data, str):
-        if re.search(r"\.(csv|tsv|txt|xlsx|ods)$", data, re.IGNORECASE):
-            raise MarkovError(f'{quoted(data)} names a file. Read it first: pandas.read_csv(path)["state"].')
-        words = re.findall(r"[^\s,;]+", data)
-        return [words if len(words) > 1 else list("".join(words))]
-    if isinstance(data, Path | Paths | pd.DataFrame):
+        return sequences_of_text(data)
+    if isinstance(data, Path | Paths):
         return [data]
-    if not _is_list(data):
+    if not is_list(data):
         raise MarkovError(
             f'the observations are {data!r:.40}. Give a list of states, such as ["sun", "rain", "rain"], '
             "or a list of such lists."
         )
-    is_array = hasattr(data, "dtype")
+    data = np.asarray(data) if isinstance(data, np.matrix) else data
+    is_array = hasattr(data, "dtype") and hasattr(data, "ndim")
     if is_array and data.ndim == 1 and data.dtype != object:
         return [data]
     items = list(data)
@@ -150,7 +187,7 @@ def _sequences(data: Any, states: Any) -> list[Any]:
     if nested <= {tuple, frozenset}:
         if not nested or nested != types or is_array or frozenset in nested:
             return [items]
-        if isinstance(states, list):
+        if states is not None:
             return [items] if items[0] in states else items
         if len(items) > 1 and len(set(map(len, items))) == 1:
             raise MarkovError(
@@ -162,28 +199,50 @@ def _sequences(data: Any, states: Any) -> list[Any]:
     return items
 
 
-def continuous_steps(data: Any, states: Any, by: Any = None) -> Steps:
-    data = _groups(data, by)
-    if not isinstance(data, Path) and not hasattr(data, "times") and not _is_list(data):
+def continuous_steps(data: Any, states: Any, by: Any = None, panel: bool = False) -> Steps:
+    """The stays of a record of jumps or, with ``panel``, the pairs of successive check-ups."""
+    labels = None if states is None else labels_of(states)
+    data, units = _as_table(data, by)
+    if not isinstance(data, Path) and not hasattr(data, "times") and not is_list(data):
         raise MarkovError(f"the observations are {data!r:.40}. {_PATH_FORMS}")
     items = [data] if _is_path(data) else list(data)
     if _is_path(items):
         items = [items]
-    histories = [history for item in items for history in _histories(item)]
-    checked = [
-        _timed(*history, f"path {number}" if len(histories) > 1 else "the path")
-        for number, history in enumerate(histories, 1)
-    ]
-    left = {state for column, _ in checked for state in column[:-1].tolist()}
-    lasts = [column[-2:].tolist() for column, _ in checked]
-    open_ended = sum(len(last) == 2 and last[0] != last[1] and last[1] in left for last in lasts)
-    if open_ended >= 5 and 100 * open_ended > sum(len(column) for column, _ in checked):
-        warn(
-            f"{open_ended} short paths end on a jump. If you watched them for longer, the rates come out too "
-            "high: give (states, times, end), or repeat the last state at the end.",
+    simulated = all(isinstance(item, Path | Paths) for item in items)
+    if panel and any(isinstance(item, Path | Paths) for item in items):
+        raise MarkovError(
+            "a simulated path has every jump, and is no record of check-ups. Leave out panel=True."
         )
-    states = _known_states(items) if states is None else states
-    return _steps([column for column, _ in checked], states, [times for _, times in checked])
+    parts: list[Histories] = []
+    for item in items:
+        if isinstance(item, pd.DataFrame | pd.Series):
+            parts.append(histories_of_table(item, True, by, units, panel))
+            continue
+        order = item.labels if isinstance(item, Path | Paths) else None
+        for seen, times, end in _histories(item):
+            name = f"path {len(parts) + 1}" if len(items) > 1 else "the path"
+            parts.append(_timed(seen, times, end, name, panel)._replace(order=order or order_of(seen)))
+    if panel:  # a missed check-up only makes a longer gap
+        parts = [_without_blanks(part) for part in parts]
+    labels, codes, counted = _coded(parts, labels)
+    spans = np.diff(np.concatenate([part.times for part in parts if part.times is not None]))[counted]
+    steps = Steps(labels, codes[:-1][counted], codes[1:][counted], spans)
+    if not np.isfinite(spans.sum()):
+        raise MarkovError("the times are too far apart for floats. Give them in a larger unit.")
+    if not panel and not simulated:
+        last = ~np.append(counted[1:], False)[counted]
+        if not warn_of_check_ups(*steps[1:], last):
+            warn_of_open_ends(steps.sources, steps.targets, last)
+    return steps
+
+
+def _without_blanks(part: Histories) -> Histories:
+    seen = ~pd.isna(part.states)
+    if seen.all() or part.times is None:
+        return part
+    warn("some check-ups have no state. They are left out, and the gap around each is used whole.")
+    first = np.diff(np.cumsum(part.first)[seen], prepend=0) > 0
+    return Histories(part.states[seen], first, part.times[seen], part.order)
 
 
 def _is_pairs(item: Any) -> bool:
@@ -199,30 +258,21 @@ def _is_pairs(item: Any) -> bool:
 def _is_path(item: Any) -> bool:
     if isinstance(item, pd.DataFrame | pd.Series) or hasattr(item, "times") or _is_pairs(item):
         return True
-    if not isinstance(item, tuple | list) or len(item) not in (2, 3) or not _is_list(item[1]):
+    if not isinstance(item, tuple | list) or len(item) not in (2, 3) or not is_list(item[1]):
         return False
-    if isinstance(item[1], pd.DataFrame) or (
-        isinstance(item, list) and _is_path(item[0]) and _is_path(item[1])
+    if (
+        isinstance(item[1], pd.DataFrame)
+        or not isinstance(item[1], Sized)
+        or (isinstance(item, list) and _is_path(item[0]) and _is_path(item[1]))
     ):
         return False
-    return hasattr(item[1], "__len__") and not _is_list(next(iter(item[1]), None))
+    return not is_list(next(iter(item[1]), None))
 
 
 def _histories(item: Any) -> list[tuple[Any, Any, Any]]:
     """(states, times, end) for each history in one item."""
     if isinstance(item, Path | Paths) and item._times is None:
         raise MarkovError("this path runs in discrete time. Use DiscreteChain.fit.")
-    if isinstance(item, pd.DataFrame):
-        names = {str(name).casefold(): name for name in item.columns}
-        if not {"state", "time"} <= set(names):
-            raise MarkovError('the table needs the columns "state" and "time". Rename two of its columns.')
-        unit = next((names[key] for key in ("path", "id", "unit") if key in names), None)
-        parts = [item] if unit is None else [part for _, part in item.groupby(unit, sort=False, dropna=False)]
-        return [(part[names["state"]], part[names["time"]], None) for part in parts]
-    if isinstance(item, pd.Series):
-        if isinstance(item.index, pd.RangeIndex):
-            raise MarkovError(f"the Series has no times in its index. {_PATH_FORMS}")
-        return [(item, item.index, None)]
     if hasattr(item, "times"):
         paths = item if isinstance(item, Paths) else [item]
         return [(path.states, path.times, getattr(path, "horizon", None)) for path in paths]
@@ -234,27 +284,42 @@ def _histories(item: Any) -> list[tuple[Any, Any, Any]]:
             raise MarkovError("either number of each pair could be the time. Give a tuple (states, times).")
         clock = (rising or clocks)[0]
         return [(sides[1 - clock], sides[clock], None)]
-    if not _is_path(item) or not isinstance(item[0], Iterable):
+    if not _is_path(item) or not (is_list(item[0]) or isinstance(item[0], str)):
         raise MarkovError(f"{item!r:.40} is not a path: it has no times. {_PATH_FORMS}")
     return [(item[0], item[1], item[2] if len(item) == 3 else None)]
 
 
-def _timed(states: Any, times: Any, end: Any, name: str) -> tuple[np.ndarray, np.ndarray]:
+def _timed(states: Any, times: Any, end: Any, name: str, panel: bool) -> Histories:
     """A history whose last line is the end of the observation, with the last state seen once more."""
-    column, clock = _column(states), _column(times)
-    if clock.dtype.kind in "mM" or (len(clock) and hasattr(clock[0], "isoformat")):
-        raise MarkovError(
-            f"the times of {name} are dates or durations, and rates need a unit. Give numbers, such as "
-            '(times - times.min()) / pandas.Timedelta("1h").'
+    if isinstance(states, str):
+        states = [state for history in sequences_of_text(states) for state in history]
+    if (
+        (
+            isinstance(states, pd.Series)
+            and isinstance(times, pd.Series)
+            and not states.index.equals(times.index)
         )
-    if clock.dtype.kind not in "iuf" or not np.isfinite(clock).all():
-        clock = np.array([float(scalar(time, f"a time of {name}")) for time in clock])
+        and states.index.is_unique
+        and len(states) == len(times)
+        and set(states.index) == set(times.index)
+    ):
+        raise MarkovError(
+            f"the states and the times of {name} have their index in different orders. "
+            'Give pandas.DataFrame({"state": states, "time": times}).'
+        )
+    column, clock = column_of(states), read_clock(times, name)
+    if panel and (end is not None or len(clock) != len(column)):
+        raise MarkovError(
+            f"{name} needs one time for each of its {len(column)} check-ups, and no end: nothing is known "
+            "after the last. Give (states, times)."
+        )
     if len(clock) != len(column) and (end is not None or len(clock) != len(column) + 1):
         raise MarkovError(
             f"{name} has {len(column)} states and {len(clock)} times. Give the time at which each state is "
             "entered, and then the end of the observation."
         )
-    clock = np.append(clock.astype(float), [] if end is None else float(scalar(end, f"the end of {name}")))
+    if end is not None:
+        clock = np.append(clock, read_clock([end], name))
     for k in np.flatnonzero(np.diff(clock) < 0)[:1]:
         raise MarkovError(
             f"in {name}, time goes back from {clock[k]:g} to {clock[k + 1]:g}. Give the moments of entry in "
@@ -262,4 +327,4 @@ def _timed(states: Any, times: Any, end: Any, name: str) -> tuple[np.ndarray, np
         )
     if len(clock) > len(column):
         column = np.concatenate([column, column[-1:]])
-    return column, clock[: len(column)]
+    return _one(column, clock[: len(column)])

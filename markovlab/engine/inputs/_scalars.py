@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -9,9 +10,26 @@ from typing import Any
 import numpy as np
 
 from markovlab.engine.numerics._arithmetic import Arithmetic, is_negative
-from markovlab.wording._errors import MarkovError
+from markovlab.wording._errors import MarkovError, warn
 from markovlab.wording._fractions import is_symbolic, shown
 from markovlab.wording._typed_numbers import parse_number
+
+DECIMAL_COMMA = "Python reads a decimal comma as two numbers: write 0.8, not 0,8."
+_THOUSANDS = re.compile(r"\s*([1-9]\d{0,2}),(\d{3})\s*")
+
+
+def coarseness(values: Any) -> float:
+    """The rounding of a float32 or float16, or of an array of them; 0 for anything else."""
+    dtype = getattr(values, "dtype", None)
+    dtype = getattr(dtype, "numpy_dtype", dtype)
+    return float(np.finfo(dtype).eps) if isinstance(dtype, np.dtype) and dtype.char in "ef" else 0.0
+
+
+def widened(values: Any) -> Any:
+    """Short floats as they print, or 0.7 would be 0.699999988; anything else as it is."""
+    if not coarseness(values):
+        return values
+    return np.asarray(values).astype(str).astype(float) if values.ndim else float(str(values))
 
 
 def scalar(value: Any, what: str) -> Any:
@@ -26,16 +44,21 @@ def scalar(value: Any, what: str) -> Any:
         if not value.is_Float:
             return Fraction(value.p, value.q) if value.is_Rational else value
     elif isinstance(value, str):
+        if found := _THOUSANDS.fullmatch(value):
+            units, rest = found.groups()
+            warn(f'{what}: the comma in "{value}" is read as decimal. Write {units}.{rest} or {units}{rest}.')
         try:
             value = parse_number(value)
         except MarkovError as error:
             raise MarkovError(f"{what}: {error}") from None
-    elif isinstance(value, np.ndarray | np.bool_) and value.ndim == 0:
-        return scalar(value.item(), what)
-    elif not isinstance(value, numbers.Real | Decimal):
-        raise MarkovError(f"{what} is {value!r:.40}, which is not a number. Give a number.")
+    elif isinstance(value, np.ndarray | np.bool_) and value.ndim == 0 and value is not np.ma.masked:
+        return scalar(widened(value) if coarseness(value) else value.item(), what)
+    elif not isinstance(value, numbers.Real | Decimal) or isinstance(value, np.timedelta64):
+        split = isinstance(value, tuple) and list(map(type, value)) == [int, int]
+        cure = DECIMAL_COMMA if split else "Give a number."
+        raise MarkovError(f"{what} is {value!r:.40}, which is not a number. {cure}")
     try:
-        number = float(value)
+        number = float(value if isinstance(value, float) else widened(value))
     except OverflowError:
         number = math.inf
     if not math.isfinite(number):

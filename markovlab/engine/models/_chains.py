@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self, overload
 
 import numpy as np
 import pandas as pd
@@ -26,11 +26,12 @@ from markovlab.engine.models._derived import (
 )
 from markovlab.engine.models._fitted import Fitted
 from markovlab.engine.models._jump_model import JumpModel
+from markovlab.engine.models._panel_fitted import PanelFitted
 from markovlab.engine.numerics._limits import DENSE_STATES, check_exact
 from markovlab.engine.numerics._sampling import Sampler, check_steps, run_jumps
 from markovlab.engine.numerics._structure import edges, is_sparse, with_diagonal
 from markovlab.engine.stays._equivalent import Equivalent
-from markovlab.wording._errors import MarkovError, listed, quoted
+from markovlab.wording._errors import MarkovError, listed
 
 
 class Homogeneous(JumpModel):
@@ -103,10 +104,13 @@ class DiscreteChain(_Chain):
 
     @staticmethod
     def from_edges(
-        edges: Mapping[tuple[Hashable, Hashable], Any], states: Iterable[Hashable] | None = None
+        edges: Any, states: Iterable[Hashable] | None = None, *, normalize: bool = False
     ) -> "DiscreteChain":
-        """A chain from ``{(from, to): probability}``. Where no loop is given, staying fills the row to 1."""
-        return DiscreteChain(*matrix_of_edges(edges, states, fill=True))
+        """A chain from ``{(from, to): probability}``, from triples, or from a table with such columns.
+
+        Where no loop is given, staying fills the row to 1. ``normalize=True`` rescales the rows instead.
+        """
+        return DiscreteChain(*matrix_of_edges(edges, states, True, normalize), normalize=normalize)
 
     @staticmethod
     def from_graph(graph: Any, weight: str = "weight") -> "DiscreteChain":
@@ -122,9 +126,14 @@ class DiscreteChain(_Chain):
         return DiscreteChain(*matrix_of_rule(start, moves, limit, fill=True))
 
     @staticmethod
-    def fit(sequences: Any, states: Iterable[Hashable] | None = None) -> "FittedDiscreteChain":
-        """The chain estimated from one observed sequence of states or several, with counts and intervals."""
-        return FittedDiscreteChain(discrete_steps(sequences, states))
+    def fit(
+        sequences: Any, states: Iterable[Hashable] | None = None, *, by: Any = None
+    ) -> "FittedDiscreteChain":
+        """The chain estimated from one observed sequence of states or several, with counts and intervals.
+
+        In a table of many units, ``by`` names the column that says whose row it is.
+        """
+        return FittedDiscreteChain(discrete_steps(sequences, states, by))
 
     def exact(self) -> "DiscreteChain":
         """The same chain in rationals: 0.7 is 7/10 and the float 1/3 is 1/3."""
@@ -192,17 +201,9 @@ class ContinuousChain(_Chain):
         self._adopt(JumpChain.of(self.kind, read_rates(rates, states)))
 
     @staticmethod
-    def from_edges(
-        edges: Mapping[tuple[Hashable, Hashable], Any], states: Iterable[Hashable] | None = None
-    ) -> "ContinuousChain":
-        """A chain from ``{(from, to): rate}``."""
-        matrix, states = matrix_of_edges(edges, states, fill=False)
-        for state in states:
-            if edges.get((state, state), 0) != 0:
-                raise MarkovError(
-                    f"there is an edge from {quoted(state)} to itself. Rates have no loops; drop it."
-                )
-        return ContinuousChain(matrix, states)
+    def from_edges(edges: Any, states: Iterable[Hashable] | None = None) -> "ContinuousChain":
+        """A chain from ``{(from, to): rate}``, from triples, or from a table with such columns."""
+        return ContinuousChain(*matrix_of_edges(edges, states, fill=False))
 
     @staticmethod
     def from_graph(graph: Any, weight: str = "weight") -> "ContinuousChain":
@@ -220,10 +221,29 @@ class ContinuousChain(_Chain):
         """
         return ContinuousChain(*matrix_of_rule(start, moves, limit, fill=False))
 
+    @overload
     @staticmethod
-    def fit(paths: Any, states: Iterable[Hashable] | None = None) -> "FittedContinuousChain":
-        """The chain estimated from one observed path or several, with counts and intervals."""
-        return FittedContinuousChain(continuous_steps(paths, states))
+    def fit(
+        paths: Any, states: Iterable[Hashable] | None = None, *, by: Any = None, panel: Literal[True]
+    ) -> "FittedPanelChain": ...
+
+    @overload
+    @staticmethod
+    def fit(
+        paths: Any, states: Iterable[Hashable] | None = None, *, by: Any = None, panel: bool = False
+    ) -> "FittedContinuousChain": ...
+
+    @staticmethod
+    def fit(
+        paths: Any, states: Iterable[Hashable] | None = None, *, by: Any = None, panel: bool = False
+    ) -> "FittedContinuousChain":
+        """The chain estimated from one observed path or several, with counts and intervals.
+
+        In a table of many units, ``by`` names the column that says whose row it is. A path has every jump;
+        ``panel=True`` is for states that were seen only at check-ups.
+        """
+        fitted = FittedPanelChain if panel else FittedContinuousChain
+        return fitted(continuous_steps(paths, states, by, panel))
 
     def exact(self) -> "ContinuousChain":
         """The same chain in rationals: 0.7 is 7/10 and the float 1/3 is 1/3."""
@@ -308,3 +328,17 @@ class FittedContinuousChain(Fitted, ContinuousChain):
     def __init__(self, steps: Steps) -> None:
         ContinuousChain.__init__(self, self._estimate(steps), steps.labels.states)
         self._warn_of_never_left()
+
+
+class FittedPanelChain(PanelFitted, FittedContinuousChain):
+    """The rates that maximise ∏ P(t)ᵢⱼ over successive check-ups. Intervals are from the profile likelihood.
+
+    Half of the units have failed after 2 years, whenever it was that they did, so the rate is ln 2 / 2:
+
+    >>> import warnings
+    >>> seen = [(["up", "up"], [0, 2]), (["up", "down"], [0, 2])] * 20
+    >>> with warnings.catch_warnings(action="ignore"):  # that "down" was never left
+    ...     fit = ContinuousChain.fit(seen, panel=True)
+    >>> round(float(fit.matrix.loc["up", "down"]), 4)
+    0.3466
+    """

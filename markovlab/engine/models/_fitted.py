@@ -65,6 +65,17 @@ class Fitted(JumpModel):
         """The states from which no way out was seen. The fit makes them absorbing."""
         return self._labels.pick(np.flatnonzero(self._record.out == 0))
 
+    def _counts_of(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        return self._counts[sources, targets] if len(sources) else np.zeros(0, dtype=int)
+
+    def _bounds(self, sources: np.ndarray, targets: np.ndarray, tail: float) -> tuple[np.ndarray, ...]:
+        """The estimate for each pair, NaN where its state was never observed, and its interval."""
+        counts, exposure = self._counts_of(sources, targets), self._exposure[sources]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return counts / exposure, *(wilson if self.kind == "discrete" else garwood)(
+                counts, exposure, tail
+            )
+
     def intervals(self, level: float = 0.95) -> pd.DataFrame:
         """One row for each (from, to): ``count``, ``estimate``, and an interval from ``low`` to ``high``.
 
@@ -79,11 +90,8 @@ class Fitted(JumpModel):
             sources, targets = self._counts.nonzero()
         else:
             sources, targets = np.nonzero(np.eye(size) <= (self.kind == "discrete"))
-        counts = self._counts[sources, targets] if len(sources) else np.zeros(0, dtype=int)
-        exposure = self._exposure[sources]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            low, high = (wilson if self.kind == "discrete" else garwood)(counts, exposure, (1 - level) / 2)
-            estimate = counts / exposure  # NaN where the state was never observed
+        counts = self._counts_of(sources, targets)
+        estimate, low, high = self._bounds(sources, targets, (1 - level) / 2)
         states = index_of(self.states)
         index = pd.MultiIndex(levels=[states, states], codes=[sources, targets], names=["from", "to"])
         return pd.DataFrame({"count": counts, "estimate": estimate, "low": low, "high": high}, index=index)

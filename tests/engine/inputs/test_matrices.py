@@ -94,7 +94,7 @@ def test_rounding_is_accepted_and_rescaling_must_be_asked_for():
         (lambda: D.from_edges({("a", "b"): 0.7, ("a", "c"): 0.7}), 'out of "a" sum to 1.4'),
         (lambda: D.from_edges({("a", "b"): 0.7, ("a", "a"): 0.1}), 'row "a" sums to 0.8'),
         (lambda: D.from_edges({("a", "b"): -0.5}), "negative"),
-        (lambda: D.from_edges([("a", "b", 1)]), "mapping"),
+        (lambda: D.from_edges([("a", "b")]), "mapping"),
         (lambda: C.from_edges({("a", "a"): 1}), "to itself"),
         (lambda: D.from_graph(nx.DiGraph([(1, 2)])), 'no "weight"'),
         (lambda: D.from_graph(machine.graph()), "continuous model"),
