@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from markovlab.explain.pages._solution import Solution
+from markovlab.practice._verdicts import judged
 from markovlab.practice.bank._exercise import load
 from markovlab.practice.bank._key import heading
 from markovlab.practice.bank._variant import Variant
-from markovlab.practice.judge._judge import mark
 from markovlab.practice.judge._mark import Mark
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._language import check_language, translator
@@ -103,8 +103,11 @@ class Task:
                 f"{cause}. Write check({', '.join(f'{name}=...' for name in self._questions)})."
             )
         return Check(
-            {name: mark(q, named[name], self._lang) for name, q in self._questions.items() if name in named}
+            {name: self._judged(name, named[name], named) for name in self._questions if name in named}
         )
+
+    def _judged(self, name: str, typed: Any, answers: Mapping[str, Any]) -> Mark:
+        return judged(f"{self.name}/{self.variant}", self._questions[name], typed, self._lang, answers)
 
     def _hint(self, number: int) -> str:
         _ = translator(self._lang, "exercises")
@@ -132,9 +135,22 @@ class Task:
         return self.statement
 
     def _ipython_display_(self) -> None:
-        from markovlab.practice._answer_boxes import show
+        from IPython import get_ipython
 
-        show(self)
+        if not hasattr(get_ipython(), "kernel"):
+            print(self)
+            return
+        from markovlab.practice._exercise_page import show
+
+        show(self._markdown, self._form(), self._lang)
+
+    def _form(self) -> Any:
+        from markovlab.practice._answer_boxes import Form
+
+        lang, hints = self._lang, self._variant.hints(self._lang)
+        return Form(
+            self._questions, self._judged, lang=lang, hints=hints, solution=lambda: self.solution().markdown
+        )
 
 
 def exercise(

@@ -4,12 +4,14 @@ import decimal
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, Literal
 
 from markovlab.wording._errors import MarkovError
+from markovlab.wording._language import N_, Translator
 
 FUNCTIONS = ("exp", "ln", "lg", "sqrt", "sin", "cos", "abs", "factorial")
 GREEK = {  # by their names in LaTeX
@@ -28,27 +30,39 @@ _CONSTANTS = {
     "e": Fraction(_DECIMALS.exp(1)),
     "π": Fraction("3.14159265358979323846264338328"),
 }
-_TOO_LARGE = "is too large or too small to work out. Check its powers."
 
 
-class NoValue(MarkovError):
+class Unreadable(MarkovError):
+    """Says why typed text was refused, and can say it again in another language."""
+
+    def __init__(self, message: str, **values: Any) -> None:
+        super().__init__(message.format(**values) if values else message)
+        self._message, self._values = message, values
+
+    def told(self, _: Translator) -> str:
+        text = _(self._message, **self._values)
+        return text[0].upper() + text[1:]
+
+
+class NoValue(Unreadable):
     """A formula that can be read but not worked out, such as a division by zero."""
 
 
-def _parts(name: str) -> tuple[str, str, str]:
+def name_parts(name: str) -> tuple[str, str, str]:
     """A name's letter, its index and its primes."""
     stem = name.rstrip("'")
     head = re.match(r"[^\W\d_]*", stem)[0]  # type: ignore[index]
     return _LETTERS.get(head, head), stem[len(head) :].lstrip("_"), name[len(stem) :]
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What all spellings of a name share.
 
     >>> {name_key(name) for name in ("mu1", "mu_1", "μ_1")}, name_key("lam")
     ({'μ1'}, 'λ')
     """
-    return "".join(_parts(name)).translate(_LOOKALIKES)
+    return "".join(name_parts(name)).translate(_LOOKALIKES)
 
 
 @dataclass(frozen=True)
@@ -77,18 +91,36 @@ class Formula:
     def terms(self) -> tuple["Formula", ...]:
         return self.args if self.op == "sum" else (self,)
 
+    def roundings(self, digits: int, exact: Collection[Fraction] = ()) -> Iterator["Formula"]:
+        """For each decimal of at least so many digits, the formula with half a last digit added to it.
+
+        Decimals that are known to be ``exact`` are left alone.
+        """
+        if self.op == "number" and re.search(r"\.\d", self.word) and Fraction(self.word) not in exact:
+            figures, mark, power = self.word.partition("e")
+            if len(figures.replace(".", "").lstrip("0")) >= digits:
+                yield replace(self, word=f"{figures}5{mark}{power}")
+        for k, arg in enumerate(self.args):
+            for other in arg.roundings(digits, exact):
+                yield replace(self, args=(*self.args[:k], other, *self.args[k + 1 :]))
+
     def value(self, values: Mapping[str, Any] | None = None) -> Fraction:
         """The value when the names have these numbers: exact if it is a fraction, and else to 30 digits."""
         given = {name_key(name): Fraction(number) for name, number in (values or {}).items()}
         try:
             return self._value(given)
         except ZeroDivisionError:
-            raise NoValue(f"{cited(self.text)} divides by zero. Correct its denominator.") from None
+            raise NoValue(
+                N_("{text} divides by zero. Correct its denominator."), text=cited(self.text)
+            ) from None
         except (OverflowError, decimal.Overflow, decimal.Underflow):
-            raise NoValue(f"{cited(self.text)} {_TOO_LARGE}") from None
+            raise NoValue(
+                N_("{text} is too large or too small to work out. Check its powers."), text=cited(self.text)
+            ) from None
         except decimal.InvalidOperation:
             raise NoValue(
-                f"{cited(self.text)} has no real value. Check its roots, logarithms and factorials."
+                N_("{text} has no real value. Check its roots, logarithms and factorials."),
+                text=cited(self.text),
             ) from None
 
     def _value(self, given: Mapping[str, Fraction]) -> Fraction:
@@ -96,7 +128,7 @@ class Formula:
             return _bounded(Fraction(self.word))
         if self.op == "name":
             if (key := name_key(self.word)) not in given:
-                raise MarkovError(f"{cited(self.word)} has no value. Put a number in its place.")
+                raise Unreadable(N_("{name} has no value. Put a number in its place."), name=cited(self.word))
             return given[key]
         result, *rest = (arg._value(given) for arg in self.args) if self.args else (_CONSTANTS[self.word],)
         if self.op == "power":
@@ -115,9 +147,11 @@ class Formula:
         try:
             result = self._sympy(sympy, given)
         except OverflowError:
-            raise NoValue(f"{cited(self.text)} {_TOO_LARGE}") from None
+            raise NoValue(
+                N_("{text} is too large or too small to work out. Check its powers."), text=cited(self.text)
+            ) from None
         if result.has(sympy.zoo, sympy.nan):
-            raise NoValue(f"{cited(self.text)} divides by zero. Correct its denominator.")
+            raise NoValue(N_("{text} divides by zero. Correct its denominator."), text=cited(self.text))
         return result
 
     def _sympy(self, sympy: Any, given: dict[str, Any]) -> Any:
@@ -152,7 +186,7 @@ class Formula:
         if self.op == "number":
             return re.sub(r"e\+?(.*)", r" \\cdot 10^{\1}", self.word)
         if self.op == "name" or not args:
-            head, index, primes = _parts(self.word)
+            head, index, primes = name_parts(self.word)
             return _word(head) + primes + (f"_{{{_word(index)}}}" if index else "")
         if self.op == "sum":
             return " + ".join(term.latex for term in args).replace(" + -", " - ")

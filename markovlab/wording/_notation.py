@@ -3,8 +3,8 @@
 import re
 import unicodedata
 
-from markovlab.wording._errors import MarkovError
-from markovlab.wording._formula import GREEK, cited
+from markovlab.wording._formula import GREEK, Unreadable, cited
+from markovlab.wording._language import N_
 
 _SIGNS = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
@@ -92,9 +92,14 @@ def tidy(text: str) -> str:
     if (mixed := _MIXED.fullmatch(text)) and int(mixed[3]) < int(mixed[4]):
         sign, whole, top, bottom, percent = mixed.groups()
         if _THOUSANDS.fullmatch(f"{whole} {top}"):
-            raise MarkovError(
-                f"{cited(text)} can be read in two ways. "
-                f"Write {whole}{top}/{bottom} or {whole} + {top}/{bottom}."
+            raise Unreadable(
+                N_(
+                    "{text} can be read in two ways. Write {whole}{top}/{bottom} or {whole} + {top}/{bottom}."
+                ),
+                text=cited(text),
+                whole=whole,
+                top=top,
+                bottom=bottom,
             )
         return f"{sign}({whole} + {top}/{bottom}){percent}"
     return _THOUSANDS.sub(lambda number: re.sub(r"\D", "", number[0]), text)
@@ -106,8 +111,14 @@ def with_points(text: str, comma: str | None) -> str:
     if comma == "thousands":
         text = _DOUBTFUL.sub(lambda number: number[0].replace(",", ""), text)
     elif comma is None and 0 < len(doubtful) == text.count(",") and not _HARMLESS.fullmatch(text):
-        raise MarkovError(
-            f'in {cited(text)} the comma of "{doubtful[0]}" may set off thousands or decimals. '
-            f"Write {doubtful[0].replace(',', '')} or {doubtful[0].replace(',', '.')}."
+        raise Unreadable(
+            N_(
+                'in {text} the comma of "{number}" may set off thousands or decimals. Write {whole} or '
+                "{decimal}."
+            ),
+            text=cited(text),
+            number=doubtful[0],
+            whole=doubtful[0].replace(",", ""),
+            decimal=doubtful[0].replace(",", "."),
         )
     return re.sub(r"(?<![^\W\d]),(?=\d)|(?<=\d),(?! ?[\w(])", ".", text)

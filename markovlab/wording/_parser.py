@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from markovlab.wording._errors import MarkovError, listed
-from markovlab.wording._formula import FUNCTIONS, Formula, cited, name_key
+from markovlab.wording._errors import listed
+from markovlab.wording._formula import FUNCTIONS, Formula, Unreadable, cited, name_key
+from markovlab.wording._language import N_
 from markovlab.wording._notation import tidy, with_points
 
 LONGEST = 1000  # characters
@@ -43,7 +44,11 @@ NAME: /[Α-ω](_\{[^{}]+\}|_?[0-9]+|_[^\WΑ-ω]+)?'?/
 Names = Iterable[str] | Mapping[str, str]
 
 
-class UnknownName(MarkovError):
+class Garbled(Unreadable):
+    """Text that does not fit the grammar."""
+
+
+class UnknownName(Unreadable):
     """A name that is none of those allowed."""
 
     name = ""
@@ -84,14 +89,18 @@ def parse_equation(
     _check_length(text)
     sides = re.split(r"==?|≈|\\approx", with_points(tidy(text.replace("&", " ")), comma))
     if len(sides) < 2 or not all(map(str.strip, sides)):
-        raise MarkovError(f"{cited(text)} is not an equation. Write two sides, with = between them.")
+        raise Unreadable(
+            N_("{text} is not an equation. Write two sides, with = between them."), text=cited(text)
+        )
     return [_parse(side.strip(), names, linear) for side in sides]
 
 
 def _check_length(text: str) -> None:
     if len(text) > LONGEST:
-        raise MarkovError(
-            f"{cited(text)} has more than {LONGEST:,} characters, which is the limit. Shorten it."
+        raise Unreadable(
+            N_("{text} has more than {most} characters, which is the limit. Shorten it."),
+            text=cited(text),
+            most=LONGEST,
         )
 
 
@@ -102,12 +111,16 @@ def _parse(text: str, names: Names | None, linear: Collection[str]) -> Formula:
         tree = _lark().parse(text)
     except UnexpectedInput as error:
         if sum(map(text.count, "([{")) != sum(map(text.count, ")]}")):
-            raise MarkovError(f"the brackets of {cited(text)} do not match. Close each one.") from None
+            raise Unreadable(
+                N_("the brackets of {text} do not match. Close each one."), text=cited(text)
+            ) from None
         if getattr(getattr(error, "token", None), "type", "") == "$END":
-            raise MarkovError(f"{cited(text)} stops short. Finish it.") from None
+            raise Garbled(N_("{text} stops short. Finish it."), text=cited(text)) from None
         rest = text[error.pos_in_stream or 0 :]
-        raise MarkovError(
-            f"{cited(text)} cannot be read from {cited(rest)} on. Use numbers, names, + - * / ^ and brackets."
+        raise Garbled(
+            N_("{text} cannot be read from {rest} on. Use numbers, names, + - * / ^ and brackets."),
+            text=cited(text),
+            rest=cited(rest),
         ) from None
     formula = _Builder(text, names, linear).build(tree, 0)
     _work_out_numbers(formula)
@@ -133,16 +146,17 @@ class _Builder:
     def typed(self, first: Any, last: Any = None) -> str:
         return self.text[first.meta.start_pos : (last or first).meta.end_pos]
 
-    def unclear(self, part: str, cure: str) -> MarkovError:
-        return MarkovError(f"{cited(part)} can be read in two ways. {cure}")
-
     def build(self, tree: Any, depth: int) -> Formula:
         if depth > _DEEPEST:
-            raise MarkovError(f"{cited(self.text)} is nested too deeply. Write it with fewer brackets.")
+            raise Unreadable(
+                N_("{text} is nested too deeply. Write it with fewer brackets."), text=cited(self.text)
+            )
         kind, parts, text = tree.data, tree.children, self.typed(tree)
         if kind == "number":
             if re.search(r"[eE][-+]?\d{4}", text):
-                raise MarkovError(f"{cited(text)} is too large or too small. Check its power of ten.")
+                raise Unreadable(
+                    N_("{text} is too large or too small. Check its power of ten."), text=cited(text)
+                )
             return Formula("number", (), text.lower(), text)
         if kind == "name":
             return self.name(text)
@@ -162,10 +176,13 @@ class _Builder:
             return Formula("product", (args[0], Formula("over", (args[1],), "", text)), "", text)
         if kind == "power":
             if re.fullmatch(r"[^\^]*\^ ?[-+]?\w+", text) and "product" in [x.op for x in args[1].walk()]:
-                raise self.unclear(text, "Put the whole exponent in brackets, as in e^(-2t).")
+                raise Unreadable(
+                    N_("{text} can be read in two ways. Put the whole exponent in brackets, as in e^(-2t)."),
+                    text=cited(text),
+                )
             return self.power(parts[0], *args, text=text)
         if kind == "factorial" and parts[0].data == "name" and args[0].op == "product":
-            raise self.unclear(text, "Put * between its names.")
+            raise Unreadable(N_("{text} can be read in two ways. Put * between its names."), text=cited(text))
         return Formula("call", (args[0],), "factorial" if kind == "factorial" else str(parts[0]), text)
 
     def power(self, tree: Any, base: Formula, exponent: Formula, *, text: str) -> Formula:
@@ -173,7 +190,10 @@ class _Builder:
             last = self.power(tree, base.args[-1], exponent, text=text)
             return replace(base, args=(*base.args[:-1], last), text=text)
         if tree.data == "call" and tree.children[1].data != "group":
-            raise self.unclear(text, "Put the function's argument in brackets.")
+            raise Unreadable(
+                N_("{text} can be read in two ways. Put the function's argument in brackets."),
+                text=cited(text),
+            )
         if base.word in ("e", "E", "е") and not base.args and (self.known is None or base.op == "call"):
             return Formula("call", (exponent,), "exp", text)
         return Formula("power", (base, exponent), "", text)
@@ -185,8 +205,12 @@ class _Builder:
         found = self.split(word) if len(word) <= _LONGEST_NAME else None
         if not found:
             allowed = [name for name in dict.fromkeys(self.known.values()) if not name.endswith("'")]
-            cure = f"Use {listed(allowed, 12)}." if allowed else "Put a number in its place."
-            error = UnknownName(f"{cited(text)} is not a name that is known here. {cure}")
+            message = (
+                N_("{text} is not a name that is known here. Use {allowed}.")
+                if allowed
+                else N_("{text} is not a number. Put a number in its place.")
+            )
+            error = UnknownName(message, text=cited(text), allowed=listed(allowed, 12))
             error.name = text
             raise error
         return found[0] if len(found) == 1 else Formula("product", found, "", text)
@@ -217,13 +241,22 @@ class _Builder:
                     self.check_side_by_side(before, part, factor, divides)
                 divides = sign == "/"
                 if divides and part.data in ("name", "power") and factor.op == "product":
-                    raise self.unclear(f"/{factor}", "Put the whole denominator in brackets.")
+                    raise Unreadable(
+                        N_("{text} can be read in two ways. Put the whole denominator in brackets."),
+                        text=cited(f"/{factor}"),
+                    )
                 factors.append(Formula("over", (factor,), "", f"1/{factor}") if divides else factor)
                 sign, before = "", part
             elif part != "%":
                 sign = part
             elif (divides and len(parts) > 4) or self.text[: part.start_pos].rstrip().endswith("%"):
-                raise self.unclear(self.text, "Put each percentage in brackets, or write it as a decimal.")
+                raise Unreadable(
+                    N_(
+                        "{text} can be read in two ways. Put each percentage in brackets, or write it "
+                        "as a decimal."
+                    ),
+                    text=cited(self.text),
+                )
             else:
                 factors.append(Formula("over", (Formula("number", (), "100", "%"),), "", "%"))
         return tuple(factors)
@@ -235,16 +268,33 @@ class _Builder:
         while left.data == "sign":
             left = left.children[1]
         if second[0] in "0123456789." or re.fullmatch(r"[-+]?[\d.]+ ?\(\d+\)", both):
-            raise self.unclear(both, "Put a sign between its parts, such as * or +.")
+            raise Unreadable(
+                N_("{text} can be read in two ways. Put a sign between its parts, such as * or +."),
+                text=cited(both),
+            )
         if re.fullmatch(r"[-+]?\d+ ?\\frac\{\d+\}\{\d+\}", both):
-            raise self.unclear(both, "Put * or + before the fraction.")
+            raise Unreadable(
+                N_("{text} can be read in two ways. Put * or + before the fraction."), text=cited(both)
+            )
         if factor.names and set(factor.names[-1:]) <= set(self.linear):
             return
         if re.fullmatch(r"[eеE] ?\^ ?[^({\[]*", self.typed(left)) and not spaced:
-            raise self.unclear(both, "Put the whole exponent in brackets, as in e^(-2t).")
+            raise Unreadable(
+                N_("{text} can be read in two ways. Put the whole exponent in brackets, as in e^(-2t)."),
+                text=cited(both),
+            )
         if left.data == "call" and left.children[1].data != "group":
-            raise self.unclear(both, "Put the function's argument in brackets.")
+            raise Unreadable(
+                N_("{text} can be read in two ways. Put the function's argument in brackets."),
+                text=cited(both),
+            )
         if divides and factor.word != "exp":
             plain = right.data != "group" if left.data == "group" else left.data == "number" and spaced
             if not plain:
-                raise self.unclear(f"/{both}", "Put the whole denominator in brackets, or * after it.")
+                raise Unreadable(
+                    N_(
+                        "{text} can be read in two ways. Put the whole denominator in brackets, or * "
+                        "after it."
+                    ),
+                    text=cited(f"/{both}"),
+                )

@@ -4,10 +4,10 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from markovlab.wording._errors import MarkovError
-from markovlab.wording._formula import FUNCTIONS, Formula, cited
+from markovlab.wording._formula import FUNCTIONS, Formula, Unreadable, cited
+from markovlab.wording._language import N_
 from markovlab.wording._notation import tidy, with_points
-from markovlab.wording._parser import LONGEST, UnknownName, parse_formula
+from markovlab.wording._parser import LONGEST, Garbled, UnknownName, parse_formula
 from markovlab.wording._units import Unit, split_unit
 
 # A short cut past the parser, for the cells of large files.
@@ -42,7 +42,7 @@ def parse_number(text: str, *, comma: str | None = None) -> Fraction:
     if plain and not ("," in text and (plain[2] or comma == "thousands")):
         value, bottom = Fraction(plain[1].replace(",", ".")), int(plain[2] or 1) * (100 if plain[3] else 1)
         if not bottom:
-            raise MarkovError(f"{cited(text)} divides by zero. Correct its denominator.")
+            raise Unreadable(N_("{text} divides by zero. Correct its denominator."), text=cited(text))
         return value if bottom == 1 else value / bottom
     return _arithmetic(text, comma).value()
 
@@ -53,20 +53,20 @@ def is_plain_number(text: str) -> bool:
 
 
 def _arithmetic(text: str, comma: str | None) -> Formula:
-    refusal = MarkovError(f"{cited(text)} is not a number. Write it as 0.25 or 0,25; 1/4; 25%; 2.5e-1.")
+    refusal = Unreadable(
+        N_("{text} is not a number. Write it as 0.25 or 0,25; 1/4; 25%; 2.5e-1."), text=cited(text)
+    )
     tidied = tidy(text) if len(text) <= LONGEST else ""
     words = set(re.findall(r"[^\W\d]+", tidied))
     if not re.search("[0-9]", tidied) or not words <= _WORDS or _NO_NUMBER.fullmatch(tidied):
         raise refusal
     tidied = with_points(tidied, comma)
     if (ends := _RANGE.fullmatch(tidied)) and Fraction(ends[1]) < Fraction(ends[2]):
-        raise MarkovError(f"{cited(text)} looks like a range. Give one number.")
+        raise Unreadable(N_("{text} looks like a range. Give one number."), text=cited(text))
     try:
         return parse_formula(tidied, ())
-    except UnknownName:
+    except (Garbled, UnknownName):
         raise refusal from None
-    except MarkovError as error:
-        raise (refusal if re.search("cannot be read from|stops short", str(error)) else error) from None
 
 
 def parse_quantity(text: str, *, comma: str | None = None) -> Quantity:

@@ -22,6 +22,17 @@ _TIMES = {
     "shift": (None, r"shifts?|смен[аыу]?"),
 }
 _MONTHS = {"month": 1, "year": 12}
+# Other words for what exercises count.
+_THINGS = {
+    "cars": r"vehicles?|машин\w*|автомобил\w*|авто",
+    "machines": r"станк\w*|станок|машин\w*",
+    "customers": r"clients?|people|persons?|клиент\w*|заяв\w*|чел\w*|покупател\w*",
+    "calls": r"звон\w*|вызов\w*",
+    "orders": r"заказ\w*",
+    "checks": r"провер\w*",
+    "entries": r"entry|visits?|times|вход\w*|попадани\w*|раза?",
+    "failures": r"отказ\w*",
+}
 _WORD = r"[^\W\d_]+\.?"
 _AFTER_NUMBER = re.compile(
     rf"""(?P<number>.*?[\d%)}}½¼¾⁰¹²³⁴⁵⁶⁷⁸⁹][.,]??) \s*
@@ -59,6 +70,11 @@ def time_unit(word: str) -> str | None:
     """
     word = word.casefold().rstrip(".")
     return next((name for name, (_, words) in _TIMES.items() if re.fullmatch(words, word)), None)
+
+
+def same_thing(word: str, thing: str) -> bool:
+    """Whether a typed word names what is counted, such as "car" or "машины" for "cars"."""
+    return thing in (word, f"{word}s") or bool(thing and re.fullmatch(_THINGS.get(thing, "шт") + "|шт", word))
 
 
 def split_unit(text: str) -> tuple[str, Unit | None]:

@@ -5,8 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 import markovlab as ml
-from markovlab.practice import _answer_boxes
-from markovlab.practice._answer_boxes import Form
+from markovlab.practice import _exercise_page
 
 
 def test_checking_some_answers():
@@ -41,11 +40,11 @@ def test_a_seed_chooses_a_variant_that_its_label_gives_again():
 
 
 def test_the_form():
-    form = Form(ml.exercise("birth-death", 1))
-    form.boxes["p1"].value, form.boxes["p2"].value, form.boxes["p3"].value = "8/49", "1", "<b>"
+    form = ml.exercise("birth-death", 1)._form()
+    form.boxes["p1"].text, form.boxes["p2"].text, form.boxes["p3"].text = "8/49", "1", "<b>"
     form.check_button.click()
     shown = [verdict.value for verdict in form.verdicts.values()]
-    for words, html in zip(["Right", "not normalised", "Write one number", "No answer"], shown, strict=True):
+    for words, html in zip(["Right", "not normalised", "is not a number", "No answer"], shown, strict=True):
         assert words in html
     for _ in range(3):
         assert not form.hint_button.disabled
@@ -59,8 +58,8 @@ def test_the_form():
 
 def test_a_notebook_gets_text_then_the_graph_then_questions_and_the_form(monkeypatch):
     shown = []
-    monkeypatch.setattr(_answer_boxes, "get_ipython", lambda: SimpleNamespace(kernel=None))
-    monkeypatch.setattr(_answer_boxes, "display", lambda item, **_: shown.append(item))
+    monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(kernel=None))
+    monkeypatch.setattr(_exercise_page, "display", lambda item, **_: shown.append(item))
     ml.exercise("birth-death", 1)._ipython_display_()
     statement, graph, questions, form = shown
     assert statement["text/markdown"].startswith("### A birth-death process with four states, variant 1")

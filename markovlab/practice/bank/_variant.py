@@ -11,9 +11,10 @@ from typing import Any, Protocol
 
 from markovlab.explain.pages._solution import Solution
 from markovlab.practice.bank._parameters import Data
+from markovlab.practice.bank._slips import SLIPS
 from markovlab.practice.bank._solver import Solver, SolverFault
 from markovlab.practice.bank._text import Image, Text
-from markovlab.practice.judge._numbers import SLIPS, matches
+from markovlab.practice.judge._numbers import matches
 from markovlab.wording import _number_format
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._language import translator

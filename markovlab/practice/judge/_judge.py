@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
 
+from markovlab.practice.judge._follow_through import followed
 from markovlab.practice.judge._mark import Mark, Question
-from markovlab.practice.judge._numbers import mark_number
+from markovlab.practice.judge._numbers import answer_text, mark_number
 from markovlab.wording._errors import MarkovError, quoted
 from markovlab.wording._language import translator
 
@@ -37,7 +38,17 @@ def mark(question: Question, typed: Any, lang: str = "en", earlier: Mapping[str,
     if typed is None or (isinstance(typed, str) and not typed.strip()):
         return Mark("blank", _("No answer."))
     if (kind := kind_of(question)) == "number":
-        return mark_number(question, typed, lang)
+        return followed(mark_number(question, typed, lang), question, typed, earlier or {}, lang)
+    return getattr(_judge(kind), f"mark_{kind}")(question, typed, lang)
+
+
+def key_text(question: Question) -> str:
+    """The right answer, as it may be typed."""
+    kind = kind_of(question)
+    return answer_text(question["answer"]) if kind == "number" else _judge(kind).key_text(question)
+
+
+def _judge(kind: str) -> Any:
     if kind not in _JUDGES:
         raise MarkovError(f"a question is of the kind {quoted(kind)}, which is unknown. Update markovlab.")
-    return getattr(import_module(f"{__package__}.{_JUDGES[kind]}"), f"mark_{kind}")(question, typed, lang)
+    return import_module(f"{__package__}.{_JUDGES[kind]}")

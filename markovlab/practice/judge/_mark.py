@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Question = Mapping[str, Any]
-Status = Literal["right", "slip", "follows", "close", "wrong", "blank", "unreadable"]
+Status = Literal["right", "slip", "close", "wrong", "blank", "unreadable"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -16,6 +16,7 @@ class Mark:
     message: str
     slip: str | None = None
     credit: float = 0.0  # the share of the answer that is right, from 0 to 1
+    follows: tuple[str, ...] = ()  # the wrong earlier answers from which this one is rightly worked out
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "credit", 1.0 if self.right else min(max(float(self.credit), 0.0), 1.0))

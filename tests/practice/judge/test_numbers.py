@@ -6,8 +6,9 @@ import pytest
 import sympy
 
 from markovlab.practice.bank._exercise import load
+from markovlab.practice.bank._slips import SLIPS
 from markovlab.practice.judge._judge import mark
-from markovlab.practice.judge._numbers import SLIPS, margin
+from markovlab.practice.judge._numbers import margin, number_question
 
 
 def question(answer, *slips):
@@ -65,6 +66,55 @@ def test_all_slips_that_fit_are_named_and_the_right_answer_comes_first():
     verdict = mark(question(0.53, 0.4, 0.7, 0.7001), 0.7)
     assert (verdict.slip, verdict.message) == ("slip1", "Cause 1. Another possible cause: Cause 2.")
     assert mark(question(0.53, 0.5315), 0.531).right
+
+
+@pytest.mark.parametrize(
+    ("answer", "unit", "typed", "status", "slip"),
+    [
+        *[
+            (8 / 49, "probability", x, "right", None)
+            for x in ("np.float64(0.1633)", r"\frac{8}{49}", "1 - 41/49")
+        ],
+        (0.07427, "probability", "P(N = 0) = exp(-2.6) ≈ 0,074", "right", None),
+        *[
+            (11.31, "min", x, "right", None)
+            for x in ("11.31 min", "11,31 мин.", "0.1885 h = 11.3 min", "678.6 s")
+        ],
+        (11.31, "min", "11.31 h", "slip", "unit"),
+        (11.31, "min", "0.1885", "slip", "unit"),
+        (11.31, "min", "11.31/min", "wrong", "unit"),
+        (11.31, "min", "11.31 cars", "wrong", "unit"),
+        (11.31, "min", "-3", "wrong", "out-of-range"),
+        (4, "1/h", "0.25", "slip", "rate-for-time"),
+        *[(4, "1/h", x, "right", None) for x in ("4 per hour", "96 в сутки", "1/15 min^-1")],
+        *[(1.846, "cars", x, "right", None) for x in ("1.846 cars", "1,846 машины")],
+        *[(1.846, "cars", x, "unreadable", None) for x in ("1.846 thousand", "1.846 kg")],
+        (0.5, "probability", "0.5 min", "wrong", "unit"),
+        *[(0.5, "probability", x, "wrong", "out-of-range") for x in ("1.2", -0.5)],
+        *[
+            (0.015625, None, x, "close", "rounded")
+            for x in ("0.016", 0.016, "0,02", "1.6%", "1.6e-2", "0.015")
+        ],
+        *[(0.015625, None, x, "wrong", None) for x in ("0.017", "0.0160", "2/125", "0.01")],
+    ],
+)
+def test_units_rounding_and_range(answer, unit, typed, status, slip):
+    verdict = mark(json.loads(json.dumps(number_question(answer, unit=unit))), typed)
+    assert (verdict.status, verdict.slip, verdict.credit) == (status, slip, status == "right")
+
+
+def test_a_question_of_format_1_shows_its_unit_in_its_words():
+    for prompt in ("the mean time in the queue, in minutes, of a car", "среднее время ожидания, в минутах"):
+        stored = question(11.31) | {"prompt": prompt}
+        assert [mark(stored, x).right for x in ("11.31 min", "11.31 h")] == [True, False]
+    stored = question(0.53) | {"prompt": "the probability that it works at t = 2 (in days)"}
+    assert not mark(stored, "0.53 days").right
+
+
+def test_a_comma_stays_a_decimal_mark_in_answers():
+    assert mark(question(1 / 8.76), "1/8,760").right
+    verdict = mark(question(1 / 8760), "1/8,760")
+    assert not verdict.right and "thousands" in verdict.message
 
 
 def test_margins():
