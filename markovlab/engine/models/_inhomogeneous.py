@@ -1,8 +1,10 @@
 """Chains whose probabilities change from step to step, or whose rates change with time."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
@@ -11,18 +13,23 @@ import pandas as pd
 from markovlab.engine.core._transient import exact_step
 from markovlab.engine.inputs._paths import Paths
 from markovlab.engine.inputs._scalars import duration, whole
+from markovlab.engine.inputs._times import read_breaks
 from markovlab.engine.models._base import Model
 from markovlab.engine.models._chains import ContinuousChain, DiscreteChain
 from markovlab.engine.numerics._arithmetic import Arithmetic
-from markovlab.engine.numerics._changing_rates import Ceiling, evaluate, pieces, solve
+from markovlab.engine.numerics._changing_rates import Ceiling, at_or_beside, evaluate, warn_if_unsure
+from markovlab.engine.numerics._collocation import SMALL, follow
 from markovlab.engine.numerics._limits import Progress
-from markovlab.engine.numerics._structure import dense, is_sparse, row_sums
+from markovlab.engine.numerics._structure import dense, edges, row_sums
+from markovlab.engine.numerics._survey import spread, survey
 from markovlab.wording._errors import MarkovError, listed
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_STEPS = 1_000_000
+_WATCHED = 61  # the rates of a large chain are surveyed as this many sums
+_RELATIVE_STATES = 300
 
 
 class _Changing(Model):
@@ -162,6 +169,9 @@ class InhomogeneousChain(_Changing):
 class InhomogeneousContinuousChain(_Changing):
     """A continuous chain whose rates are a function of time: dp/dt = p Q(t).
 
+    ``breaks`` are the times at which rates jump. Without them the jumps are searched for, and a very brief
+    burst can be missed.
+
     >>> ageing = InhomogeneousContinuousChain(lambda t: [[0, 2 * t], [0, 0]], states=["up", "down"])
     >>> round(float(ageing.distribution(1, "up")["up"]), 8)  # exp(-t²)
     0.36787944
@@ -169,12 +179,14 @@ class InhomogeneousContinuousChain(_Changing):
 
     kind = "continuous"
 
-    def __init__(self, rates_at: Callable[[float], Any], states: Iterable[Hashable] | None = None) -> None:
+    def __init__(
+        self, rates_at: Callable[[float], Any], states: Iterable[Hashable] | None = None, breaks: Any = None
+    ) -> None:
         if not callable(rates_at):
             raise MarkovError(
                 "rates_at must be a function of the time t. Constant rates make a ContinuousChain."
             )
-        self._function, self._arithmetic = rates_at, "float"
+        self._function, self._arithmetic, self._breaks = rates_at, "float", read_breaks(breaks)
         self._labels = self._build(ContinuousChain, evaluate(rates_at, 0.0), states, "at t = 0")._labels
         self._record = self.at(0)._record
 
@@ -182,6 +194,11 @@ class InhomogeneousContinuousChain(_Changing):
     def rates_at(self) -> Callable[[float], Any]:
         """The function of time that gives the rates."""
         return self._function
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        """The times at which the rates were said to jump, in rising order."""
+        return tuple(self._breaks.tolist())
 
     def at(self, time: Any, /) -> ContinuousChain:
         """The chain with the rates of one moment."""
@@ -195,40 +212,89 @@ class InhomogeneousContinuousChain(_Changing):
                 )
         return chain
 
-    def _rates(self, time: float) -> Any:
-        """The off-diagonal rates as floats. Called thousands of times, so plain input takes a short cut."""
-        given, size = evaluate(self._function, time), self._labels.size
-        with suppress(ValueError):
-            rates = np.array(given) if isinstance(given, list | np.ndarray) else np.empty(0)
-            plain = rates.shape == (size, size) and rates.dtype.kind in "if" and not rates.trace()
-            if plain and rates.min() >= 0 and rates.max() < np.inf:
-                return rates
-        return self.at(time)._record.weights.astype(float, copy=False)
+    def _plain(self, times: list[float]) -> np.ndarray | None:
+        """The off-diagonal rates at each time, if they come as lists or arrays that are plainly right."""
+        size, function = self._labels.size, self._function
+        with suppress(ValueError, ArithmeticError):
+            # Each is copied at once, since the function may fill the same array every time.
+            given = [np.array(x) if isinstance(x := function(t), list | np.ndarray) else None for t in times]
+            rates = np.array(given)
+            if rates.shape == (len(times), size, size) and rates.dtype.kind in "if":
+                rates, own = rates.astype(float, copy=False), np.arange(size)
+                diagonals = rates[:, own, own]
+                rates[:, own, own] = 0
+                out = rates.sum(axis=2)
+                generators = (abs(diagonals + out) <= 1e-12 * out).all(axis=1)
+                if rates.min() >= 0 and out.max() < np.inf and (generators | ~diagonals.any(axis=1)).all():
+                    return rates
+        return None
 
-    def _integrate(self, times: list[float], start: np.ndarray, with_sum: bool) -> np.ndarray:
-        size, (moments, places) = len(start), np.unique(times, return_inverse=True)
+    @cached_property
+    def _is_plain(self) -> bool:
+        return self._plain([0.0]) is not None
 
-        def slope(time: float, y: np.ndarray) -> np.ndarray:
-            rates, p = self._rates(time), y[:size]
-            change = p @ rates - p * row_sums(rates)
-            return np.concatenate([change, p]) if with_sum else change
+    def _rates(self, times: np.ndarray) -> Any:
+        """The off-diagonal rates as floats. Wanted thousands of times, so plain input takes a short cut."""
+        if self._is_plain and (rates := self._plain(times.tolist())) is not None:
+            return rates
+        found = [at_or_beside(self.at, t)._record.weights.astype(float, copy=False) for t in times.tolist()]
+        return np.array([dense(rates) for rates in found]) if self._labels.size <= SMALL else found
 
-        initial = np.concatenate([start, np.zeros(size * with_sum)])
-        large = size > 500 and is_sparse(self._rates(0))
-        # Unequal weights, so that a change in any rate shows in one number.
-        left, right = 1 + np.random.default_rng(0).random((2, size))
-        steps = max(97, pieces(lambda time: left @ self._rates(time) @ right, 0, moments[-1]))
-        return np.maximum(solve(slope, initial, moments, steps, large)[places], 0)
+    def _each(self, times: np.ndarray) -> Iterator[Any]:
+        """The same, a few at a time."""
+        batch = max(1, 2**16 // self._labels.size**2)
+        for low in range(0, len(times), batch):
+            yield from self._rates(times[low : low + batch])
+
+    def _watched(self, times: np.ndarray) -> np.ndarray:
+        """Every rate of a small chain. A large one's are added up, with weights so that none cancel."""
+        size = self._labels.size
+        if size <= SMALL:
+            return self._rates(times).reshape(len(times), -1)
+        rows = []
+        for sources, targets, rates in map(edges, self._each(times)):
+            keys = sources * size + targets
+            rows.append(np.bincount(keys % _WATCHED, rates * (1 + keys * 0.6180339887 % 1), _WATCHED))
+        return np.array(rows, dtype=float)
+
+    def _cuts(self, first: float, end: float, rough: bool = False) -> np.ndarray:
+        """Times from 0 to the end between which the rates are smooth.
+
+        Each doubling of time has its own probes, which are the same whatever times are asked for.
+        """
+        size = self._labels.size
+        count, most = (
+            (256, 100_000) if size > SMALL or not self._is_plain else (2048, max(600_000 // size, 100_000))
+        )
+        if rough:
+            count, most, first = 128, 20_000, end / 2
+        powers = range(math.frexp(first if rough else min(first / 16, 1 / 64))[1] - 1, math.frexp(end)[1])
+        stages = [0, *(2.0**power for power in powers if 2.0**power < end)]
+        tops = [*stages[1:], 2 * stages[-1] or end]
+        probes = np.concatenate([spread(low, high, count) for low, high in zip(stages, tops, strict=True)])
+        pieces = survey(self._watched, np.array([*stages, end]), self._breaks, probes[probes < end], most)
+        warn_if_unsure(pieces, 1e-8 * np.maximum(pieces.areas[~pieces.doubts.any(axis=1)].sum(axis=0), 1))
+        return pieces.cuts
+
+    def _follow(self, times: Any, start: np.ndarray, summed: bool, rough: bool = False) -> np.ndarray:
+        moments, places = np.unique(np.append(0.0, times), return_inverse=True)
+        if len(moments) == 1:
+            return np.tile(start, (len(times), 1))
+        cuts, relative = self._cuts(moments[1], moments[-1], rough), len(start) <= _RELATIVE_STATES
+        rows = follow(self._rates, cuts, start, moments[1:], summed, relative and not rough)
+        return np.vstack([start, rows])[places[1:]]
 
     def _evolve(self, times: list[Any], start: np.ndarray) -> np.ndarray:
-        rows = self._integrate(times, start, with_sum=False)
-        return rows / rows.sum(axis=1, keepdims=True)
+        return self._follow(times, start, summed=False)
 
     def _occupy(self, horizon: Any, start: np.ndarray) -> np.ndarray:
-        return self._integrate([horizon], start, with_sum=True)[0, len(start) :]
+        return horizon * self._follow([horizon], start, summed=True)[0]
 
     def _run(self, horizon: Any, first: np.ndarray, rng: np.random.Generator) -> Paths:
-        ceiling = Ceiling(lambda time: row_sums(self._rates(time)).max(), horizon)
+        def fastest(times: np.ndarray) -> np.ndarray:
+            return np.array([row_sums(rates).max() for rates in self._each(times)])
+
+        ceiling = Ceiling(fastest, self._cuts(horizon, horizon) if horizon else np.zeros(2))
         while (histories := self._thin(ceiling, horizon, first, rng)) is None:
             pass
         codes = np.empty((len(first), max(map(len, histories))), dtype=np.int32)
@@ -246,9 +312,10 @@ class InhomogeneousContinuousChain(_Changing):
         times, heights = ceiling.candidates(len(first), rng)
         owners, levels = rng.integers(len(first), size=len(times)), rng.random(len(times)) * heights
         with Progress("simulating", horizon, len(times) > 1000) as progress:
-            for time, height, owner, level in zip(times.tolist(), heights, owners, levels, strict=True):
+            chances = zip(times.tolist(), self._each(times), heights, owners, levels, strict=True)
+            for time, matrix, height, owner, level in chances:
                 state = histories[owner][-1][0]
-                rates = np.cumsum(dense(self._rates(time)[[state]]))
+                rates = np.cumsum(dense(matrix[[state]]))
                 if rates[-1] > height:
                     ceiling.lift(time, rates[-1])
                     return None
@@ -262,3 +329,8 @@ class InhomogeneousContinuousChain(_Changing):
         raise MarkovError(
             "rates that change with time are integrated in floats. For one moment, use .at(t).exact()."
         )
+
+
+def sketch_of(chain: InhomogeneousContinuousChain, times: np.ndarray, start: Any) -> np.ndarray:
+    """``chain.evolution`` for a picture: a few hundred probes, and no second pass for tiny probabilities."""
+    return chain._follow(times, chain._start(start), summed=False, rough=True)
