@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = 1_000_000
 _WATCHED = 61  # the rates of a large chain are surveyed as this many sums
-_RELATIVE_STATES = 300
 
 
 class _Changing(Model):
@@ -63,6 +62,7 @@ class _Changing(Model):
 
     stationary = stationaries = limit = long_run = classes = absorption = return_times = _no_long_run
     hitting_probabilities = hitting_times = is_reversible = embedded = stay = equivalent = _no_long_run
+    first_passage = fundamental_matrix = reversed = lump = mixing_time = closed_form = reward = _no_long_run
 
     @property
     def matrix(self) -> pd.DataFrame:
@@ -267,7 +267,7 @@ class InhomogeneousContinuousChain(_Changing):
             (256, 100_000) if size > SMALL or not self._is_plain else (2048, max(600_000 // size, 100_000))
         )
         if rough:
-            count, most, first = 128, 20_000, end / 2
+            count, most, first = 100, 20_000, end / 2
         powers = range(math.frexp(first if rough else min(first / 16, 1 / 64))[1] - 1, math.frexp(end)[1])
         stages = [0, *(2.0**power for power in powers if 2.0**power < end)]
         tops = [*stages[1:], 2 * stages[-1] or end]
@@ -280,8 +280,8 @@ class InhomogeneousContinuousChain(_Changing):
         moments, places = np.unique(np.append(0.0, times), return_inverse=True)
         if len(moments) == 1:
             return np.tile(start, (len(times), 1))
-        cuts, relative = self._cuts(moments[1], moments[-1], rough), len(start) <= _RELATIVE_STATES
-        rows = follow(self._rates, cuts, start, moments[1:], summed, relative and not rough)
+        cuts = self._cuts(moments[1], moments[-1], rough)
+        rows = follow(self._rates, cuts, start, moments[1:], summed, rough)
         return np.vstack([start, rows])[places[1:]]
 
     def _evolve(self, times: list[Any], start: np.ndarray) -> np.ndarray:
@@ -332,5 +332,5 @@ class InhomogeneousContinuousChain(_Changing):
 
 
 def sketch_of(chain: InhomogeneousContinuousChain, times: np.ndarray, start: Any) -> np.ndarray:
-    """``chain.evolution`` for a picture: a few hundred probes, and no second pass for tiny probabilities."""
+    """``chain.evolution`` for a picture: the same method with fewer probes, to about 4 digits."""
     return chain._follow(times, chain._start(start), summed=False, rough=True)

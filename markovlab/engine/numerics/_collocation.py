@@ -24,7 +24,8 @@ RatesAt = Callable[[np.ndarray], Any]
 Operator = Callable[[np.ndarray], np.ndarray]  # on a row of probabilities for each time of a step
 
 _DEGREE = 16
-_TOLERANCE = 1e-10
+_TOLERANCE, _ROUGH = 1e-10, 1e-4
+_RELATIVE_STATES = 300  # a larger chain takes one pass
 _FIRST_FLOOR, _LAST_FLOOR = 1e-6, 1e-255
 _TRACE = 1e-285  # the least probability of a state that can have been reached; 0 means that it cannot
 _MOST_STEPS = 1_000_000
@@ -107,7 +108,9 @@ class _Many:
         return solve
 
 
-def _stages(rates: _Few | _Many, p: np.ndarray, step: float, floor: float) -> np.ndarray | None:
+def _stages(
+    rates: _Few | _Many, p: np.ndarray, step: float, floor: float, tolerance: float
+) -> np.ndarray | None:
     """p at the times of one step, or None if the step is too long for its system to be solved."""
     jumps = step * rates.out.max()
     inverse = rates.inverse(step) if isinstance(rates, _Few) or jumps > _EXPLICIT else None
@@ -119,7 +122,7 @@ def _stages(rates: _Few | _Many, p: np.ndarray, step: float, floor: float) -> np
         change = defect if inverse is None else inverse(defect.astype(float))
         rows = rows + change
         size = (abs(change) / (abs(rows).max(axis=0) + floor)).max()
-        if size < _TOLERANCE / 30:
+        if size < tolerance / 30:
             return rows.astype(float)
         if not np.isfinite(size) or (inverse is not None and count > 3 and size > 0.8 * before):
             break
@@ -130,7 +133,10 @@ def _stages(rates: _Few | _Many, p: np.ndarray, step: float, floor: float) -> np
 class _March:
     """One pass from time 0 to the last of some rising moments."""
 
-    def __init__(self, rates_at: RatesAt, start: np.ndarray, moments: np.ndarray, floor: float) -> None:
+    def __init__(
+        self, rates_at: RatesAt, start: np.ndarray, moments: np.ndarray, floor: float, tolerance: float
+    ) -> None:
+        self._tolerance = tolerance
         self._rates_at, self._p, self._moments, self._floor = rates_at, start, moments, floor
         self.rows, self._done = np.empty((len(moments), len(start))), 0
         self.spent, self.steps, self.time, self.drift = np.zeros(len(start)), 0, 0.0, 0.0
@@ -162,19 +168,19 @@ class _March:
 
     def _step(self, times: np.ndarray, step: float, places: np.ndarray, left: float) -> tuple[bool, float]:
         """Try a step with moments at those shares of it: whether it was taken, and the length to try next."""
-        p, floor, size = self._p, self._floor, len(self._p)
+        p, floor, tolerance, size = self._p, self._floor, self._tolerance, len(self._p)
         rates = (_Few if size <= SMALL else _Many)(self._rates_at(times))
         pace, longest = rates.out.max(), np.inf
         if size > SMALL and 0 < pace * left < max(100, size):  # too mild to be worth factoring
             longest = 0.8 * _EXPLICIT / pace
             if pace * step > _EXPLICIT:
                 return False, longest
-        if (rows := _stages(rates, p, step, floor)) is None:
+        if (rows := _stages(rates, p, step, floor, tolerance)) is None:
             return False, step / 4
         live = p > 0 if p.all() else reachable(rates.links(), p > 0)
         series = _COEFFICIENTS @ np.vstack([p, rows * live])
         errors, end = abs(series[-2:]).sum(axis=0), abs(rows[-1])
-        allowed = _TOLERANCE * (end + floor)
+        allowed = tolerance * (end + floor)
         if (errors > allowed).any():  # times are rounded, so a steep rate is blurred, and no step cures that
             swing = np.ptp(rates.inflow(np.tile(end, (_DEGREE, 1))) + end * rates.out, axis=0)
             allowed += 16 * EPS * times[-1] * swing / (1 + step * rates.out.min(axis=0))
@@ -188,7 +194,7 @@ class _March:
             # A probability that is still rising from nothing needs a step that ends nearer to its moment.
             noise = errors + 16 * EPS * abs(series[0])
             early = (
-                (noise > 30 * _TOLERANCE * (abs(found) + floor)).any(axis=1) & (places > 0) & (places < 0.8)
+                (noise > 30 * tolerance * (abs(found) + floor)).any(axis=1) & (places > 0) & (places < 0.8)
             )
             if early.any():
                 return False, step * max(places[early][-1], 1e-6) * 1.05
@@ -201,16 +207,16 @@ class _March:
 
 
 def follow(
-    rates_at: RatesAt, cuts: np.ndarray, start: np.ndarray, moments: np.ndarray, summed: bool, relative: bool
+    rates_at: RatesAt, cuts: np.ndarray, start: np.ndarray, moments: np.ndarray, summed: bool, rough: bool
 ) -> np.ndarray:
     """p at rising positive moments or, if ``summed``, its mean from 0 to the one moment.
 
-    Without ``relative``, probabilities below 1e-8 are right only to about 1e-16.
+    A ``rough`` answer is one pass at a loose tolerance, which is enough for a picture.
     """
     result, unsure = np.empty((len(moments), len(start))), np.arange(len(moments))
     floor, most_steps = _FIRST_FLOOR, _MOST_STEPS + len(cuts)
     while True:
-        march = _March(rates_at, start, moments[unsure], floor)
+        march = _March(rates_at, start, moments[unsure], floor, _ROUGH if rough else _TOLERANCE)
         if not march.run(cuts, most_steps):
             if floor == _FIRST_FLOOR:
                 raise MarkovError(
@@ -225,7 +231,7 @@ def follow(
             break
         rows = march.spent[None] / moments[-1] if summed else march.rows
         result[unsure] = rows / rows.sum(axis=1, keepdims=True)
-        if floor == _FIRST_FLOOR and march.drift > 1e-7:
+        if floor == _FIRST_FLOOR and march.drift > (_ROUGH if rough else 1e-7):
             warn(
                 f"the rates differ so widely that rounding has moved p(t) by up to {march.drift:.0e}. "
                 "Merge the states between which the process moves fastest.",
@@ -233,7 +239,7 @@ def follow(
             )
         least = np.where(rows > 0, rows, 1).min(axis=1)
         unsure = unsure[least < floor / 100]
-        if not len(unsure) or not relative or floor == _LAST_FLOOR:
+        if not len(unsure) or rough or len(start) > _RELATIVE_STATES or floor == _LAST_FLOOR:
             break
         first = floor == _FIRST_FLOOR
         floor = max(least.min() * 1e-3, _LAST_FLOOR) if first else _LAST_FLOOR
