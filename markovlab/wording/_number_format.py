@@ -18,13 +18,14 @@ _LARGEST_DENOMINATOR, _LARGEST_NUMERATOR = 9_999, 99_999
 
 
 class Shown(str):
-    """A number in LaTeX that knows whether it was rounded."""
+    """A number in LaTeX that knows whether it was rounded. A worked solution adds what it ``means``."""
 
     exact: bool
+    means: Any
 
-    def __new__(cls, latex: str, exact: bool = True) -> Self:
+    def __new__(cls, latex: str, exact: bool = True, means: Any = None) -> Self:
         shown = super().__new__(cls, latex)
-        shown.exact = exact
+        shown.exact, shown.means = exact, means
         return shown
 
 
@@ -47,8 +48,10 @@ def _context(digits: int) -> Context:
     return Context(prec=digits, rounding=ROUND_HALF_UP, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
-def _rounded(x: Fraction | float, digits: int) -> Decimal:
+def _rounded(x: Fraction | float | Decimal, digits: int) -> Decimal:
     context = _context(digits)
+    if isinstance(x, Decimal):
+        return context.normalize(x)
     if isinstance(x, float):
         return context.normalize(Decimal(repr(float(x))))
     return context.normalize(context.divide(x.numerator, x.denominator))
@@ -58,16 +61,22 @@ def _ends_within(x: Fraction, digits: int) -> bool:
     return Fraction(_rounded(x, digits)) == x
 
 
+def rounded(x: Fraction | float | Decimal, digits: int) -> Decimal:
+    """A number as it is printed, which may take more digits than those asked for."""
+    short = _rounded(x, digits)
+    if digits <= short.adjusted() < 7:
+        return _rounded(x, len(str(int(abs(x)))))
+    if short.copy_abs() == 1 and 1 - abs(x) > 1e-12:  # "almost surely" must not read as "surely"
+        return _rounded(x, 1 - math.floor(math.log10(1 - abs(x))))
+    return short
+
+
 def _digits(x: Fraction | float, digits: int) -> tuple[str, int, bool]:
     """The digits, the power of ten that goes with them, and whether nothing was lost."""
-    rounded = _rounded(x, digits)
-    if digits <= rounded.adjusted() < 7:
-        rounded = _rounded(x, rounded.adjusted() + 1)
-    elif rounded == 1 and 1 - x > 1e-12:  # "almost surely" must not read as "surely"
-        rounded = _rounded(x, 1 - math.floor(math.log10(1 - x)))
-    exact = Fraction(rounded) == x if isinstance(x, Fraction) else abs(float(rounded) - x) <= 1e-14 * abs(x)
-    power = 0 if -4 <= rounded.adjusted() < 7 else rounded.adjusted()
-    return f"{rounded.scaleb(-power, _context(50)):f}" if rounded else "0", power, exact
+    short = rounded(x, digits)
+    exact = Fraction(short) == x if isinstance(x, Fraction) else abs(float(short) - x) <= 1e-14 * abs(x)
+    power = 0 if -4 <= short.adjusted() < 7 else short.adjusted()
+    return f"{short.scaleb(-power, _context(50)):f}" if short else "0", power, exact
 
 
 def _commas(latex: str, lang: str) -> str:

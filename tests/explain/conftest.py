@@ -2,7 +2,9 @@
 
 import math
 import re
+from types import SimpleNamespace
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -21,6 +23,7 @@ class Calculator:
     """With ``careless`` it ignores minus signs, which gives the scale that rounding errors have."""
 
     def __init__(self, latex, known, careless=False):
+        self.has_letters = any(name in latex for name in known if name.endswith(")"))
         for name in sorted((name for name in known if name.endswith(")")), key=len, reverse=True):
             latex = latex.replace(name, f"({known[name]:.30f})")
         self.tokens, self.known, self.minus = TOKEN.findall(latex)[::-1], known, 1 if careless else -1
@@ -63,20 +66,26 @@ class Calculator:
             minus, self.minus = self.minus, -1
             bottom, self.minus = self.atom(), minus
             return top / bottom
-        if token in (r"\sqrt", r"\cos", r"\sin"):
-            result = getattr(math, token[1:])(self.atom())
-            return 1 if self.minus == 1 and token != r"\sqrt" else result
+        if token in (r"\sqrt", r"\cos", r"\sin", r"\ln"):
+            result = getattr(mpmath, token[1:])(self.atom())
+            return 1 if self.minus == 1 and token in (r"\cos", r"\sin") else result
         if token.startswith(r"\begin"):
             rows = [[self.sum()]]
             while (end := self.tokens.pop()) in ("&", "\\\\"):
                 rows += [[]] * (end != "&")
                 rows[-1].append(self.sum())
-            return np.array(rows) if "pmatrix" in token else np.linalg.det(rows)
+            return np.array(rows) if "pmatrix" in token else determinant(rows)
         if token[0].isdigit():
-            return float(token)
+            return mpmath.mpf(token)
         if token not in self.known:
             raise Unknown
+        self.has_letters |= token != "e"
         return self.known[token]
+
+
+def determinant(rows):
+    minors = ([row[:j] + row[j + 1 :] for row in rows[1:]] for j in range(len(rows)))
+    return sum((-1) ** j * rows[0][j] * determinant(minor) for j, minor in enumerate(minors)) if rows else 1
 
 
 def equalities(markdown):
@@ -90,25 +99,56 @@ def equalities(markdown):
             yield re.sub(r"^&|&(?==|\\approx)|\\ (?!\\)(?<!\\\\ )|(?<=,)\\ ", " ", line)
 
 
+def calculate(latex, known=None):
+    with mpmath.workdps(60):
+        return Calculator(latex, {"e": mpmath.e, **(known or {})}).sum()
+
+
+def allowance(result, latex, size):
+    """How far a rounded calculation may be from its printed result: by that result's own digits."""
+    if result == 0:
+        return 2e-3 * min(size, 1)
+    limits = [3e-3 * abs(result)]
+    if re.fullmatch(r"0\.99[0-9]*", latex.strip()):
+        limits.append(0.15 * (1 - result) + 5e-5 * (1 - result > 9e-5))
+    elif number := re.fullmatch(r"-?[0.]*([1-9][0-9.]{8,})(?: \\cdot 10\^\{-?\d+\})?", latex.strip()):
+        limits.append(20 * abs(result) / 10 ** len(number[1].replace(".", "")))
+    return min(limits)
+
+
+@mpmath.workdps(60)
 def proofread(solution, known=None):
-    """Fail on a false equality. Gives how many equalities could be worked out."""
-    known, count = {"e": math.e, **(known or {})}, 0
+    """Fail on an equality that its printed numbers don't give. Gives how many could be worked out."""
+    known, count = {"e": mpmath.e, **(known or {})}, 0
     for line in equalities(solution.markdown):
-        if re.search(r"\\(to|qquad|dots|mid|int|infty)\b", line):
+        if re.search(r"\\(to|qquad|dots|mid|int|infty|le|ge)\b", line):
             continue
         parts, last, rounded = re.split(r"\s(=|\\approx)\s", line), None, False
         for sign, stage in zip(["=", *parts[1::2]], parts[::2], strict=True):
             rounded |= sign != "="
             try:
-                here = [Calculator(stage, known, careless).sum() for careless in (False, True)]
-            except (Unknown, OverflowError):
+                reader = Calculator(stage, known)
+                here = reader.sum(), Calculator(stage, known, careless=True).sum(), reader.has_letters
+            except Unknown:
                 continue
             if last is not None:
-                scale = np.maximum(np.abs(here[1]), np.abs(last[1]))
-                assert np.all(np.abs(here[0] - last[0]) <= (3e-3 if rounded else 1e-8) * scale + 1e-13), line
+                gap, size = np.abs(here[0] - last[0]), np.maximum(np.abs(here[1]), np.abs(last[1]))
+                if not rounded:
+                    allowed = 1e-8 * size + 1e-13 * (here[2] or last[2])
+                elif here[2] or last[2]:  # the test's own values are floats, at any point that it likes
+                    allowed = 3e-3 * size + 1e-13
+                else:
+                    allowed = np.frompyfunc(allowance, 3, 1)(here[0], stage, size)
+                assert np.all(gap <= allowed), line
                 count += 1
             last, rounded = here, False
     return count
+
+
+@pytest.fixture(scope="session")
+def reader():
+    """For steps that run from one line to another."""
+    return SimpleNamespace(equalities=equalities, calculate=calculate, Unknown=Unknown)
 
 
 @pytest.fixture(name="proofread", scope="session")
@@ -152,5 +192,41 @@ def random_model():
         means = rng.integers(1, 5, size).astype(float)
         laws = [ml.Fixed(mean) if rng.random() < 0.3 else ml.Erlang(2, 2 / mean) for mean in means]
         return ml.SemiMarkovProcess(weights, laws), weights, means
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def hard_model():
+    def build(seed, kind, ends=0, most=4):
+        """A ring with more arrows across it, and with ``ends`` absorbing states after it.
+
+        Its numbers run from 1e-6 to 1, or are nearly equal; every third model has them to all their digits.
+        """
+        rng = np.random.default_rng(seed)
+        ring = int(rng.integers(2 + (not ends), most + 1))
+        size = ring + ends
+        links = rng.random((size, size)) < 0.4
+        links[np.arange(ring), (np.arange(ring) + 1) % ring] = True
+        links[rng.integers(ring, size=ends), np.arange(ring, size)] = True
+        links[ring:] = False
+        np.fill_diagonal(links, False)
+        scales = 10.0 ** -rng.choice([0, 0, 3, 5, 6], (size, size))
+        if seed % 4 == 1:
+            weights = 0.2 + 0.1 * scales * (scales < 1)
+        else:
+            weights = scales * (
+                rng.random((size, size)) if seed % 3 == 2 else rng.integers(1, 9, (size, size)) / 8
+            )
+        weights = np.array([float(f"{x:.12g}") for x in (weights * links).flat]).reshape(size, size)
+        if kind == "continuous":
+            return ml.ContinuousChain(weights)
+        out = weights.sum(axis=1, keepdims=True)
+        weights /= np.where((out > 1) | ((out > 0) & (rng.random((size, 1)) < 0.3)), out, 1)
+        weights += np.diag(np.round(1 - weights.sum(axis=1), 14).clip(0))
+        if kind == "discrete":
+            return ml.DiscreteChain(weights)
+        means = 10.0 ** rng.integers(0, 6, size)
+        return ml.SemiMarkovProcess(weights, [ml.Erlang(2, 2 / m) if m > 10 else ml.Fixed(m) for m in means])
 
     return build

@@ -7,9 +7,10 @@ import sympy
 
 import markovlab as ml
 from markovlab.explain import Solution
-from markovlab.explain.pages._line_breaks import LINE, Shown, aligned, quotient, width
+from markovlab.explain.pages._formulas import quotient
+from markovlab.explain.pages._line_breaks import LINE, aligned, width
 from markovlab.wording._markdown import display, table, to_terminal
-from markovlab.wording._number_format import given, localize, matrix, number, plain, value, vector
+from markovlab.wording._number_format import Shown, given, localize, matrix, number, plain, value, vector
 from markovlab.wording._typed_numbers import parse_number
 
 
@@ -20,6 +21,8 @@ from markovlab.wording._typed_numbers import parse_number
         (number(0.03125, digits=3), "0.0313"),
         (number(123456.7), "123457"),
         (number(np.float64(-1.5e-13), "ru"), r"-\text{1,5} \cdot 10^{-13}"),
+        (number(999993.9), "999994"),
+        (number(-0.9999987), "-0.9999987"),
         (number(1e-20), "10^{-20}"),
         (number(0.9999987), "0.9999987"),
         (number(-0.0), "0"),

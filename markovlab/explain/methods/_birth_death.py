@@ -8,14 +8,17 @@ from markovlab.engine.models._base import record_of
 from markovlab.engine.models._birth_death import BirthDeath
 from markovlab.engine.numerics._arithmetic import as_array, tidy
 from markovlab.engine.numerics._structure import edges
-from markovlab.explain.pages._line_breaks import added, equal, product, quotient
-from markovlab.explain.pages._page import Page, worked
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, product, quotient
+from markovlab.explain.pages._models import worked
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._errors import MarkovError, quoted
 
 _LONGEST_PRODUCT = 4
 
 
+@with_enough_digits
 def birth_death(model: Any, *, lang: str = "en") -> Solution:
     """The products of births over deaths, for a continuous chain whose states stand in a row."""
     model = worked(model)
@@ -84,6 +87,7 @@ def products(page: Page) -> Solution:
     if page.small:
         page.say(_("Hence"))
         first = page.n(values[0])
+        page.follows(quotient("1", page.n(tidy(1 / values[0]))), first)
         page.lines(
             equal(p[0], page.result(values[0])),
             *(equal(p[k], product(ratios[k], first), page.result(values[k])) for k in range(1, count)),

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._structure import dense
-from markovlab.explain.pages._line_breaks import added, equal
-from markovlab.explain.pages._page import MOST_LISTED, Page, worked
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal
+from markovlab.explain.pages._models import MOST_LISTED, worked
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 
 
@@ -74,8 +75,7 @@ def _describe(page: Page, links: np.ndarray, members: list[int], closed: bool, p
 
 
 def _conclusion(page: Page) -> str:
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, record = page.translate, page.record
     closed = record.closed
     if len(closed) > 1:
         return _(
@@ -87,7 +87,7 @@ def _conclusion(page: Page) -> str:
         first = _("There is one closed class. The process ends in it from any start.")
     else:
         first = _("All states communicate: the chain is irreducible.")
-    if model.kind == "discrete" and (period := record.period(closed[0])) > 1:
+    if record.kind == "discrete" and (period := record.period(closed[0])) > 1:
         return (
             first
             + " "
@@ -97,16 +97,16 @@ def _conclusion(page: Page) -> str:
                 period=period,
             )
         )
-    if model.kind == "semi-markov":
+    if record.kind == "semi-markov":
         return first + " " + _("The long-run shares of time do not depend on the start.")
     return first + " " + _("The distribution tends to the one stationary distribution, whatever the start.")
 
 
+@with_enough_digits
 def classes(model: Any, *, lang: str = "en") -> Solution:
     """The communicating classes, which of them are closed, and their periods."""
     page = Page(lang, worked(model))
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, record = page.translate, page.record
     groups, closed = record.classes
     shown = range(len(groups)) if page.small else np.sort(np.argsort(~closed, kind="stable")[:MOST_LISTED])
     periods = {c: record.period(groups[c]) for c in shown}
@@ -114,7 +114,7 @@ def classes(model: Any, *, lang: str = "en") -> Solution:
         "Two states communicate if each can be reached from the other. States that communicate form a class."
     )
     if page.small:
-        links = dense(record.matrix() if model.kind == "discrete" else record.weights) != 0
+        links = dense(record.matrix() if record.kind == "discrete" else record.weights) != 0
         page.step(
             _("Arrows"), _("Only which transitions are possible matters here, not how likely they are.")
         )
@@ -134,7 +134,7 @@ def classes(model: Any, *, lang: str = "en") -> Solution:
         _conclusion(page),
         _("(The table is cut short; the model itself gives the rest.)") * (len(shown) < len(groups)),
     )
-    columns = 3 + (model.kind == "discrete")
+    columns = 3 + (record.kind == "discrete")
     rows = []
     for c in shown:
         kind = _("transient") if not closed[c] else _("closed") if len(groups[c]) > 1 else _("absorbing")
@@ -147,8 +147,7 @@ def classes(model: Any, *, lang: str = "en") -> Solution:
 
 
 def _check(page: Page) -> None:
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, record = page.translate, page.record
     sizes = [len(members) for members in record.classes[0]]
     parts = added(map(str, sizes)) if len(sizes) <= MOST_LISTED else str(sum(sizes))
     page.check(
@@ -161,14 +160,14 @@ def _check(page: Page) -> None:
         return
     page.say(
         _("Within a closed class, each row of the generator must add up to 0, as no rate leads outside:")
-        if model.kind == "continuous"
+        if record.kind == "continuous"
         else _(
             "Within a closed class, each row of the matrix must add up to 1, as no probability is left for "
             "the outside:"
         )
     )
     full = dense(record.matrix())
-    letter = "q" if model.kind == "continuous" else "p"
+    letter = page.generator_entry if record.kind == "continuous" else "p"
     page.lines(
         *(
             equal(

@@ -12,23 +12,28 @@ from markovlab.engine.models._chains import DiscreteChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousChain
 from markovlab.engine.numerics._structure import dense
 from markovlab.explain.methods._kolmogorov import answer_at, kolmogorov
-from markovlab.explain.pages._line_breaks import added, equal, product
-from markovlab.explain.pages._page import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, Page, check_model, total_of
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, product
+from markovlab.explain.pages._models import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, check_model
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import rational
 from markovlab.wording._markdown import state_name
-from markovlab.wording._number_format import together, value
 
 _MOST_LINES = 32  # of arithmetic, at one line a state and step
 _MOST_EXACT_STEPS = 60
 
 
+@with_enough_digits
 def distribution(model: Any, at: Any, start: Any, *, lang: str = "en") -> Solution:
     """p(k) step by step or, in continuous time, p(t) from the Kolmogorov equations."""
     check_model(model)
     if model.kind == "continuous":
-        record_of(model).labels.start(start, model.arithmetic), moment(at, "the time", model.arithmetic)
+        # Unlike the equations alone, a distribution needs both of these.
+        record_of(model).labels.start(start, model.arithmetic)
+        moment(at, "the time", model.arithmetic)
         return kolmogorov(model, start, at, lang=lang)
     if model.kind == "semi-markov":
         return _renewal(Page(lang, model), at, start)
@@ -133,6 +138,7 @@ def _renewal(page: Page, at: Any, start: Any) -> Solution:
     return page.done(_("State probabilities at a time"))
 
 
+@with_enough_digits
 def total(probabilities: pd.Series, states: Any, *, lang: str = "en") -> Solution:
     """The probability of being in any of some states, from a distribution that a model gave."""
     if not isinstance(probabilities, pd.Series):
@@ -150,13 +156,13 @@ def total(probabilities: pd.Series, states: Any, *, lang: str = "en") -> Solutio
         page.say(
             _("The process is in one state at a time, so the probabilities of {states} add up:", states=names)
         )
-        stages = [added(together(values[chosen], lang))]
+        stages = [added(page.numbers(values[chosen]))]
     else:
         page.shorten(
             _("There are too many terms to write out: {count}.", count=page.count(int(chosen.sum())))
         )
     inside, outside = total_of(values[chosen]), total_of(values[~chosen])
-    page.lines(equal("P", *stages, value(inside, lang)))
+    page.lines(equal("P", *stages, page.beside_decimal(inside)))
     page.check(_("With the probability of all the other states, this must make 1:"))
     page.lines(equal(added([page.n(inside), page.n(outside)]), page.n(total_of([inside, outside]))))
     return page.done(None)

@@ -4,16 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._arithmetic import tidy
 from markovlab.engine.stays._stay import frequencies_of
 from markovlab.explain.methods._stationary import is_written_out, solve_classes
-from markovlab.explain.pages._line_breaks import added, equal, product, quotient
-from markovlab.explain.pages._page import Page, total_of, worked
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, product, quotient
+from markovlab.explain.pages._models import worked
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._number_format import Shown
 
 
+@with_enough_digits
 def equivalent(model: Any, up: Any, *, lang: str = "en") -> Solution:
     """The two-state element that stands for a model: its mean up and down times, and its availability."""
     page = Page(lang, worked(model))
@@ -28,7 +31,7 @@ def equivalent(model: Any, up: Any, *, lang: str = "en") -> Solution:
         )
     )
     solve_classes(page)
-    record = record_of(model)
+    record = page.record
     members = next(group for group in record.closed if 0 < mask[group].sum() < len(group))
     inside, outside = members[mask[members]], members[~mask[members]]
     flows, shares, in_full = record.flows if semi else record.shares, record.shares, is_written_out(page)

@@ -10,12 +10,14 @@ from markovlab.engine.models._chains import ContinuousChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousContinuousChain
 from markovlab.engine.numerics._arithmetic import as_array, tidy
 from markovlab.engine.numerics._structure import dense
-from markovlab.explain.pages._line_breaks import added, equal, product
-from markovlab.explain.pages._page import MOST_UNKNOWNS, Page, check_model, worked
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, minus, product
+from markovlab.explain.pages._models import MOST_UNKNOWNS, check_model, worked
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._errors import MarkovError
-from markovlab.wording._fractions import is_symbolic
-from markovlab.wording._number_format import Shown, given, number
+from markovlab.wording._fractions import is_symbolic, rational
+from markovlab.wording._number_format import Shown, number
 
 _MOST_FOR_CLOSED_FORM = 6
 _GENERAL = r"\frac{dp_i}{dt} = -p_i \sum_{j \ne i} \lambda_{ij}(t) + \sum_{j \ne i} \lambda_{ji}(t) \, p_j"
@@ -23,6 +25,7 @@ _GENERAL = r"\frac{dp_i}{dt} = -p_i \sum_{j \ne i} \lambda_{ij}(t) + \sum_{j \ne
 Rates = dict[tuple[int, int], Any]  # by arrow: a number, a formula, or the LaTeX of a name
 
 
+@with_enough_digits
 def kolmogorov(model: Any, start: Any = None, at: Any = None, *, lang: str = "en") -> Solution:
     """The system of equations; with a start, its solution; with a time too, the probabilities then."""
     check_model(model)
@@ -34,8 +37,7 @@ def kolmogorov(model: Any, start: Any = None, at: Any = None, *, lang: str = "en
         raise MarkovError("the probabilities at a time depend on the start. Give start=... too.")
     varies = isinstance(model, InhomogeneousContinuousChain)
     page = Page(lang, model if varies else worked(model))
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, model, record = page.translate, page.model, page.record
     begin = None if start is None else record.labels.start(start, model.arithmetic)
     page.step(
         _("Equations from the graph"),
@@ -61,7 +63,7 @@ def kolmogorov(model: Any, start: Any = None, at: Any = None, *, lang: str = "en
                     "$dp/dt = p Q$:"
                 ),
             )
-            page.matrix("Q", model.matrix)
+            page.matrix(page.generator, model.matrix)
         if begin is not None:
             page.say(_("The initial condition is"))
             page.lines(equal("p(0)", page.row(as_array(begin, "exact") if varies else begin)))
@@ -86,6 +88,8 @@ def _write_system(page: Page, rates: Rates) -> None:
         outflows = [added(_shown(page, rate) for rate in leaving)] if leaving else []
         if len(leaving) > 1 and not any(isinstance(rate, str) or is_symbolic(rate) for rate in leaving):
             outflows.append(page.n(sum(leaving)))
+            if (least := min(leaving)) < sum(leaving) / 100:  # the sum must not lose it
+                page.follows(minus(outflows[1], minus(outflows[0], page.n(least))), page.n(least))
         stages = [added([product("-", outflow, p), *inflow]) for outflow in outflows] or [added(inflow)]
         lines.append(equal(rf"\frac{{d{p}}}{{dt}}", *stages))
     page.lines(*lines)
@@ -143,7 +147,9 @@ def _check_terms(page: Page, rates: Rates) -> None:
         chain = model.at(0) if isinstance(model, InhomogeneousContinuousChain) else model
         sums = tidy(np.asarray(record_of(chain).matrix().sum(axis=1)))
         worst = next((x for x in sums if x != 0), 0) if sums.dtype == object else abs(sums).max()
-        page.lines(equal(r"\max_i \left|\sum_j q_{ij}\right|", number(worst, page.lang, 2)))
+        page.lines(
+            equal(rf"\max_i \left|\sum_j {page.generator_entry}_{{ij}}\right|", number(worst, page.lang, 2))
+        )
         return
     terms = []
     for i in range(len(model.states)):
@@ -171,17 +177,15 @@ def _solve(page: Page, start: Any, at: Any) -> bool:
     elif page.small:
         page.too_large()
     page.say(_("The solution is the matrix exponential:"))
-    page.lines(r"p(t) = p(0) \, e^{Qt} = p(0) \sum_{k=0}^{\infty} \frac{Q^k t^k}{k!}")
+    q = page.generator
+    page.lines(rf"p(t) = p(0) \, e^{{{q} t}} = p(0) \sum_{{k=0}}^{{\infty}} \frac{{{q}^k t^k}}{{k!}}")
     if answer is not None:
         answer_at(page, answer, at)
     return answer is not None
 
 
 def answer_at(page: Page, answer: Any, at: Any) -> None:
-    _, moment = (
-        page.translate,
-        given(as_array([at], "symbolic" if is_symbolic(at) else "exact")[0], page.lang),
-    )
+    _, moment = page.translate, page.given(at if is_symbolic(at) else rational(at))
     page.answer(_("At $t = {time}$:", time=moment))
     page.by_state(_("Probability"), answer, "p", f"({moment})")
     page.check_total(answer, f"p_i({moment})")

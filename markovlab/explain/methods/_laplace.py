@@ -5,13 +5,23 @@ from typing import Any, NamedTuple
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._arithmetic import as_array, tidy
-from markovlab.explain.pages._line_breaks import Letters, added, bracketed, equal, product, quotient, raised
+from markovlab.explain.pages._formulas import (
+    Letters,
+    added,
+    bracketed,
+    equal,
+    exponential,
+    minus,
+    product,
+    quotient,
+    raised,
+)
 from markovlab.explain.pages._page import Page
+from markovlab.explain.pages._recompute import constant, put, unprinted
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic, rational
-from markovlab.wording._number_format import Shown, given, number
+from markovlab.wording._number_format import Shown
 
 
 class Mode(NamedTuple):
@@ -65,7 +75,7 @@ class _Writer:
 
     def n(self, x: Any) -> Shown:
         x = sympy.sympify(x)
-        return number(x, self.page.lang) if self.decimal and x.is_number else self.page.n(x)
+        return self.page.decimal(x) if self.decimal and x.is_number else self.page.n(x)
 
     def times_t(self, x: Any) -> Shown:
         if x.is_Rational and r"\frac" in self.n(x):  # a built-up fraction is too small in an exponent
@@ -73,12 +83,15 @@ class _Writer:
         return product("-", self.n(-x), self.t) if self.n(x).startswith("-") else product(self.n(x), self.t)
 
     def mode(self, mode: Mode) -> Letters:
+        rate, frequency = self.n(mode.rate), self.n(mode.frequency)
         parts = [self.t + f"^{{{mode.power}}}" * (mode.power > 1)] * bool(mode.power)
+        factors = [*[self.t] * mode.power, exponential(product(rate, self.t))]
         if mode.rate != 0:
             parts.append(f"e^{{{self.times_t(mode.rate)}}}")
         if mode.wave:
-            parts.append(f"\\{mode.wave}{bracketed(product(self.n(mode.frequency), self.t))}")
-        return Letters(" ".join(parts), self.n(mode.rate).exact and self.n(mode.frequency).exact)
+            parts.append(f"\\{mode.wave}{bracketed(product(frequency, self.t))}")
+            factors.append(unprinted(mode.wave, product(frequency, self.t)))
+        return Letters(" ".join(parts), rate.exact and frequency.exact, unprinted("*", *factors).means)
 
     def original(self, weights: dict[Mode, Any]) -> Shown:
         terms = ((self.n(weights[mode]), self.mode(mode)) for mode in sorted(weights, key=_order))
@@ -92,18 +105,20 @@ class _Writer:
             bottom = raised(shifted, mode.power + 1) if mode.power else shifted
         if mode.wave == "cos":
             return product(self.n(weight), quotient(shifted, bottom))
-        top = self.n(weight * (mode.frequency if mode.wave else sympy.factorial(mode.power)))
+        top = self.n(factor := weight * (mode.frequency if mode.wave else sympy.factorial(mode.power)))
         if r"\frac" in top or " + " in top or " - " in top:
             return product(top, quotient("1", bottom))
-        return product(*["-"] * top.startswith("-"), quotient(Shown(top.lstrip("-"), top.exact), bottom))
+        return product("-", quotient(self.n(-factor), bottom)) if top[0] == "-" else quotient(top, bottom)
+
+    def partial_fractions(self, weights: dict[Mode, Any]) -> Shown:
+        return added(self.image(mode, weights[mode]) for mode in sorted(weights, key=_order))
 
     def polynomial(self, coefficients: list[Any]) -> Shown:
         terms = []
         for power, c in zip(range(len(coefficients) - 1, -1, -1), coefficients, strict=True):
             if c != 0:
-                terms.append(
-                    product(self.n(c), self.s + f"^{{{power}}}" * (power > 1)) if power else self.n(c)
-                )
+                letter = Letters(self.s + f"^{{{power}}}" * (power > 1), means=raised(self.s, power).means)
+                terms.append(product(self.n(c), letter) if power else self.n(c))
         return added(terms)
 
     def roots(self, factor: Any) -> list[Shown]:
@@ -119,7 +134,7 @@ class _Writer:
                 (centre, sympy.sqrt(-square if square.is_negative else square), bool(square.is_negative))
             ]
         else:
-            found = (root.as_real_imag() for root in factor.nroots(n=15, maxsteps=2000))
+            found = (root.as_real_imag() for root in factor.nroots(n=40, maxsteps=2000))
             pairs = [(real, imaginary, True) for real, imaginary in found if imaginary >= 0]
         return [
             Shown(rf"{self.n(a)} \pm {self.n(b)}" + r" \, i" * wavy, self.n(a).exact and self.n(b).exact)
@@ -127,6 +142,19 @@ class _Writer:
             else self.n(a)
             for a, b, wavy in pairs
         ]
+
+
+def _trace_roots(exactly: _Writer, writer: _Writer, factor: Any) -> None:
+    """Have digits enough in a polynomial to fix its roots: a step of Newton's method must not move them."""
+    page, written = writer.page, exactly.polynomial(factor.all_coeffs())
+    if written.exact or factor.degree() < 2 or not all(c.is_Rational for c in factor.all_coeffs()):
+        return
+    if factor.degree() == 2:
+        page.follows(minus(raised(exactly.n(factor.nth(1)), 2), product("4", exactly.n(factor.nth(0)))))
+    for root in (root for root in factor.nroots(n=40, maxsteps=2000) if root.is_real):
+        here = constant(root)
+        step = quotient(put(written, writer.s, here), constant(factor.diff().eval(root)))
+        page.follows(unprinted("+", here, product("-", step)), writer.n(root) if writer.decimal else here)
 
 
 def _is_readable(x: Any) -> bool:
@@ -137,8 +165,7 @@ def _is_readable(x: Any) -> bool:
 
 def solve(page: Page, start: Any, at: Any, answer: Any) -> bool:
     """Derive p(t), give its value at a time if there is one, and check. False if there is no closed form."""
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, model, record = page.translate, page.model, page.record
     generator = sympy.Matrix(as_array(record.matrix(), "symbolic"))
     begin = as_array(record.start(start), "symbolic")
     taken = {str(x) for x in generator.free_symbols.union(*(p.free_symbols for p in begin))}
@@ -163,6 +190,11 @@ def solve(page: Page, start: Any, at: Any, answer: Any) -> bool:
     decimals = _Writer(page, True, sympy.latex(s), sympy.latex(t))
     exactly = _Writer(page, False, decimals.s, decimals.t)
     writer = exactly if all(map(_is_readable, numbers)) else decimals
+    page.tell_apart(mode.rate for mode in modes)
+    speeds = {abs(x) for mode in modes for x in (mode.rate, mode.frequency) if x.is_number and x != 0}
+    for form in forms:
+        page.holds(writer.original(form), writer.t, [k / speed for speed in speeds for k in (1, 3)])
+        page.holds(product(writer.s, writer.partial_fractions(form)), writer.s, speeds)
     _transform(exactly, writer, generator, begin, s, forms)
     page.step(_("Back to functions of time"), _("Each partial fraction is the image of a known function:"))
     pairs = [r"\frac{1}{s - a} \to e^{at}"]
@@ -179,6 +211,8 @@ def solve(page: Page, start: Any, at: Any, answer: Any) -> bool:
     page.lines(*(equal(name, writer.original(form)) for name, form in zip(names, forms, strict=True)))
     if all(x.is_number for x in numbers) and any(writer.n(x) != decimals.n(x) for x in numbers):
         page.say(_("In decimals:"))
+        for form in forms:
+            page.holds(decimals.original(form), writer.t, [1 / speed for speed in speeds])
         page.lines(*(equal(name, decimals.original(form)) for name, form in zip(names, forms, strict=True)))
     if answer is not None:
         _evaluate(writer, decimals, forms, modes, at, answer)
@@ -235,6 +269,7 @@ def _transform(
     factored = []
     for factor, count in factors:
         written = exactly.polynomial([tidy(c) for c in factor.all_coeffs()])
+        _trace_roots(exactly, writer, factor)
         once = written if written == writer.s else bracketed(written)
         factored.append(raised(written, count) if count > 1 else once)
     page.say(_("Its determinant is"))
@@ -242,7 +277,7 @@ def _transform(
         equal(
             rf"\Delta({writer.s})",
             exactly.polynomial(characteristic.all_coeffs()),
-            Shown(" ".join(factored), all(f.exact for f in factored)),
+            Shown(" ".join(factored), all(f.exact for f in factored), unprinted("*", *factored).means),
         )
     )
     roots = "; ".join(f"${root}$" for factor, _count in factors for root in writer.roots(factor))
@@ -259,26 +294,34 @@ def _transform(
             else []
         )
         if not any(mode.power and mode.wave for mode in form):
-            stages.append(added(writer.image(mode, form[mode]) for mode in sorted(form, key=_order)))
+            stages.append(writer.partial_fractions(form))
         lines.append(equal(image, *stages))
     page.lines(*lines)
+
+
+def _value(mode: Mode, time: Any) -> Any:
+    """To all the digits that a difference may need; 0 where a float would be."""
+    exact = mode.at(time)
+    return 0 if float(exact) == 0 else exact if exact.is_Rational else exact.evalf(45)
 
 
 def _evaluate(
     writer: _Writer, decimals: _Writer, forms: list[dict[Mode, Any]], modes: list[Mode], at: Any, answer: Any
 ) -> None:
     page, time = writer.page, at if is_symbolic(at) else sympy.Rational(rational(at))
-    _, moment = page.translate, given(time, page.lang)
+    _, moment = page.translate, page.given(time)
     if answer.dtype == float:
         page.step(_("Values"), _("At $t = {time}$:", time=moment))
-        values = {mode: float(mode.at(time).evalf(20)) for mode in modes}
+        values = {mode: _value(mode, time) for mode in modes}
+        for mode in modes:
+            page.follows(put(decimals.mode(mode), writer.t, moment), decimals.n(values[mode]))
         page.lines(
-            *(equal(decimals.mode(mode), page.n(values[mode])) for mode in modes if decimals.mode(mode))
+            *(equal(decimals.mode(mode), decimals.n(values[mode])) for mode in modes if decimals.mode(mode))
         )
         lines = []
         for i, form in enumerate(forms):
             factors = (
-                [decimals.n(form[m]), *[page.n(values[m])] * bool(decimals.mode(m))]
+                [decimals.n(form[m]), *[decimals.n(values[m])] * bool(decimals.mode(m))]
                 for m in modes
                 if m in form
             )

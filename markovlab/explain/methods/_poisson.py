@@ -6,16 +6,29 @@ from typing import Any
 from markovlab.engine.inputs._scalars import whole
 from markovlab.engine.models._poisson import PoissonFlow
 from markovlab.engine.numerics._arithmetic import as_array
-from markovlab.explain.pages._line_breaks import added, bracketed, equal, product, quotient, raised
-from markovlab.explain.pages._page import Page, total_of
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import (
+    added,
+    bracketed,
+    equal,
+    exponential,
+    minus,
+    product,
+    quotient,
+    raised,
+)
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
+from markovlab.explain.pages._recompute import unprinted
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic, rational
-from markovlab.wording._number_format import Shown, given, number
+from markovlab.wording._number_format import Shown
 
 _MOST_TERMS = 12
 
 
+@with_enough_digits
 def poisson(
     flow: PoissonFlow,
     m: Any = None,
@@ -74,7 +87,7 @@ class _Window:
             page.step(
                 _("Mean number of events"), _("The rate varies, so the mean is its integral over the window:")
             )
-            limits = rf"\int_{{{given(first, page.lang)}}}^{{{given(first + span, page.lang)}}}"
+            limits = rf"\int_{{{page.given(first)}}}^{{{page.given(first + span)}}}"
             page.lines(
                 equal("a", rf"{limits} \lambda(t) \, dt", *self._integrand(limits, first, span), page.n(mean))
             )
@@ -85,7 +98,7 @@ class _Window:
                 _("Mean number of events"),
                 _("The rate is constant, so only the length of the window matters, not where it begins:"),
             )
-            numbers = product(given(exact.rate, page.lang), given(span, page.lang))
+            numbers = product(page.given(exact.rate), page.given(span))
             page.lines(equal("a", r"\lambda \tau", numbers, page.n(self.mean)))
         self.a, self.numeric = page.n(self.mean), not is_symbolic(self.mean)
 
@@ -108,9 +121,9 @@ class _Window:
     def formula(self, m: Any) -> Shown:
         count = self.page.n(m)
         factorial = f"{count if count.isalnum() else bracketed(count)}!"
-        return Shown(
-            rf"\frac{{{raised(self.a, count)}}}{{{factorial}}} \, e^{{{product('-', self.a)}}}", self.a.exact
-        )
+        top, decay = raised(self.a, count), exponential(product("-", self.a))
+        means = product(quotient(top, unprinted("!", count)), decay).means
+        return Shown(rf"\frac{{{top}}}{{{factorial}}} \, {decay}", self.a.exact, means)
 
     def one(self, m: Any) -> None:
         page, answer = self.page, self.probability(m)
@@ -138,9 +151,9 @@ class _Window:
             equal(
                 quotient(f"P(N = {page.n(upper)})", f"P(N = {page.n(upper - 1)})"),
                 quotient(page.n(above), page.n(below)),
-                number(ratio, page.lang),
+                page.decimal(ratio),
             ),
-            equal(r"\frac{a}{m}", quotient(self.a, page.n(upper)), number(mean / upper, page.lang)),
+            equal(r"\frac{a}{m}", quotient(self.a, page.n(upper)), page.decimal(mean / upper)),
         )
 
     def _terms(self, counts: range) -> list[Any]:
@@ -181,7 +194,7 @@ class _Window:
             page.step(_("The opposite event"), _("It is shorter to take the smaller counts away from 1:"))
             values = self._terms(range(low))
             answer = 1 - total_of(values)
-            stages = [added(["1", product("-", added(map(page.n, values)))])]
+            stages = [minus("1", added(map(page.n, values)))]
         elif high is not None and count <= _MOST_TERMS:
             page.step(_("The sum"), _("Different counts exclude each other, so their probabilities add up:"))
             values = self._terms(range(low, high + 1))

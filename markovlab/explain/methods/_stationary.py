@@ -4,29 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from markovlab.engine.models._base import record_of
+from markovlab.engine.core._jump_chain import JumpChain
 from markovlab.engine.models._birth_death import BirthDeath
 from markovlab.engine.numerics._arithmetic import tidy
 from markovlab.explain.methods._birth_death import products
+from markovlab.explain.pages._determinants import determinant, expansion
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, product, quotient
 from markovlab.explain.pages._holding_table import describe_jumps
-from markovlab.explain.pages._line_breaks import LINE, added, equal, product, quotient, width
-from markovlab.explain.pages._page import MOST_UNKNOWNS, Page, total_of, worked
+from markovlab.explain.pages._line_breaks import LINE, width
+from markovlab.explain.pages._models import MOST_UNKNOWNS, worked
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
-from markovlab.explain.pages._systems import (
-    Equation,
-    determinant,
-    eliminate,
-    expansion,
-    letters,
-    verify,
-    write,
-)
+from markovlab.explain.pages._systems import Equation, eliminate, letters, verify, write
 from markovlab.wording._errors import MarkovError, quoted
 
 _MOST_FOR_CRAMER = 6
 LETTERS = {"discrete": r"\pi", "continuous": "p", "semi-markov": "p"}
 
 
+@with_enough_digits
 def stationary(model: Any, method: str | None = None, *, lang: str = "en") -> Solution:
     """The balance equations, solved by ``method``: "elimination" or "cramer".
 
@@ -40,7 +38,7 @@ def stationary(model: Any, method: str | None = None, *, lang: str = "en") -> So
         return products(page)
     letter = LETTERS[model.kind]
     unused = solve_classes(page, method)
-    record = record_of(model)
+    record = page.record
     if len(record.closed) == 1:
         page.answer()
         page.by_state(_("Probability"), model.stationary(), letter)
@@ -64,9 +62,8 @@ def stationary(model: Any, method: str | None = None, *, lang: str = "en") -> So
 
 
 def _remark_on_period(page: Page) -> None:
-    _, model = page.translate, page.model
-    record = record_of(model)
-    if model.kind == "discrete" and len(record.closed) == 1 and (d := record.period(record.closed[0])) > 1:
+    _, record = page.translate, page.record
+    if record.kind == "discrete" and len(record.closed) == 1 and (d := record.period(record.closed[0])) > 1:
         page.say(
             _(
                 "The chain has period {period}, so $p(k)$ need not tend to these values. They are the "
@@ -76,8 +73,7 @@ def _remark_on_period(page: Page) -> None:
         )
 
 
-def _balance(model: Any, members: Any) -> dict[int, Equation]:
-    record = record_of(model)
+def _balance(record: JumpChain, members: Any) -> dict[int, Equation]:
     weights = record.weights
     return {
         i: Equation(record.out[i], {j: weights[j, i] for j in members if weights[j, i] != 0}) for i in members
@@ -90,8 +86,7 @@ def is_written_out(page: Page) -> bool:
 
 def solve_classes(page: Page, method: str | None = None) -> list[int]:
     """Work out the stationary vector of each closed class. Gives the states whose equations went unused."""
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, model, record = page.translate, page.model, page.record
     closed, letter = record.closed, LETTERS[model.kind]
     if not is_written_out(page):
         page.too_large()
@@ -155,13 +150,13 @@ def _rule(page: Page) -> str:
 def _solve_class(page: Page, members: list[int], method: str | None) -> int:
     _, model = page.translate, page.model
     semi = model.kind == "semi-markov"
-    record = record_of(model)
+    record = page.record
     letter, values = LETTERS[model.kind], record.shares
     if semi:
         letter, values = r"\rho", record.filled(0)
         values[members] = record.flows[members]
         values = tidy(values / total_of(values))
-    system, x = _balance(model, members), letters(page, letter)
+    system, x = _balance(record, members), letters(page, letter)
     page.step(
         _("Balance equations"),
         _rule(page),
@@ -213,6 +208,7 @@ def _by_elimination(page: Page, letter: str, system: dict[int, Equation], values
             product(added(ratios.values()), x[first]), product(page.n(tidy(1 / values[first])), x[first]), "1"
         )
     )
+    page.follows(quotient("1", page.n(tidy(1 / values[first]))), page.n(values[first]))
     page.say(_("Hence"))
     page.lines(
         equal(x[first], page.result(values[first])),
@@ -270,7 +266,7 @@ def _by_cramer(page: Page, letter: str, system: dict[int, Equation], values: np.
 
 
 def _weigh_by_time(page: Page, members: list[int], rho: np.ndarray) -> None:
-    _, model = page.translate, page.model
+    _ = page.translate
     page.step(
         _("Shares of time"),
         _(
@@ -278,7 +274,7 @@ def _weigh_by_time(page: Page, members: list[int], rho: np.ndarray) -> None:
             "holding time $m_i$:"
         ),
     )
-    record = record_of(model)
+    record = page.record
     terms = [product(page.n(rho[i]), page.n(record.clock[i])) for i in members]
     cycle = page.n(total_of(rho[members] * record.clock[members]))
     page.lines(equal(r"\sum_j \rho_j m_j", added(terms), cycle))
@@ -292,9 +288,8 @@ def _weigh_by_time(page: Page, members: list[int], rho: np.ndarray) -> None:
 
 def check_balance(page: Page, shares: np.ndarray, unused: list[int]) -> None:
     """Sum the probabilities of each class, and put them into the equations that the solution did not use."""
-    _, model = page.translate, page.model
-    record = record_of(model)
-    frequencies = record.flows if model.kind == "semi-markov" else shares
+    _, record = page.translate, page.record
+    frequencies = record.flows if record.kind == "semi-markov" else shares
     if not is_written_out(page):
         page.check()
         page.residual(frequencies @ record.weights - frequencies * record.out)
@@ -304,12 +299,15 @@ def check_balance(page: Page, shares: np.ndarray, unused: list[int]) -> None:
         kept = [members[0] for members in record.closed]
         page.lines(
             *(
-                equal(page.sub("q" if model.kind == "continuous" else "p", i, i), page.n(record.diagonal[i]))
+                equal(
+                    page.sub(page.generator_entry if record.kind == "continuous" else "p", i, i),
+                    page.n(record.diagonal[i]),
+                )
                 for i in kept
             )
         )
         return
-    if model.kind == "semi-markov":
+    if record.kind == "semi-markov":
         page.check(
             _(
                 "State $i$ is entered $p_i / m_i$ times in a unit of time. These frequencies must satisfy "
@@ -320,7 +318,9 @@ def check_balance(page: Page, shares: np.ndarray, unused: list[int]) -> None:
         page.check(_("The balance equation that was set aside must hold too:"))
     groups = [members.tolist() for members in record.closed if len(members) > 1]
     verify(
-        page, {i: _balance(model, members)[i] for i, members in zip(unused, groups, strict=True)}, frequencies
+        page,
+        {i: _balance(record, members)[i] for i, members in zip(unused, groups, strict=True)},
+        frequencies,
     )
     if len(record.closed) == 1:
         page.say(_("The probabilities add up to 1:"))

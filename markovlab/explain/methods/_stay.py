@@ -6,137 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._arithmetic import as_array, tidy
 from markovlab.engine.numerics._structure import block, dense
 from markovlab.engine.stays._stay import Stay, frequencies_of, read_theta
+from markovlab.explain.pages._determinants import invert
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, minus, product, quotient
 from markovlab.explain.pages._holding_table import describe_jumps
-from markovlab.explain.pages._line_breaks import added, equal, product, quotient
-from markovlab.explain.pages._page import MOST_UNKNOWNS, Page, total_of, worked
+from markovlab.explain.pages._models import MOST_UNKNOWNS
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
-from markovlab.explain.pages._systems import invert
-from markovlab.wording._errors import MarkovError
+from markovlab.explain.pages._visits import (
+    by_position,
+    count_visits,
+    exit_chances,
+    opened,
+    passages,
+    places_of,
+    visit_matrix,
+)
 from markovlab.wording._fractions import is_symbolic, rational
 from markovlab.wording._markdown import state_math, state_name
 from markovlab.wording._number_format import Shown
-
-
-def opened(model: Any, subset: Any, start: Any, lang: str) -> tuple[Page, Stay, bool]:
-    """A page, the stay in that page's arithmetic, and whether it is entered as in the long run."""
-    if isinstance(model, Stay):
-        if subset is not None or start is not None:
-            raise MarkovError(
-                "a Stay has its own subset and start. Give either it alone, or a model with them."
-            )
-        subset, start, model = list(model.subset), model.entry, model.model
-        if (
-            (start != 0).sum() > 1
-            and len(record_of(model).closed) == 1
-            and not len(record_of(model).transient)
-        ):
-            start = None if model.stay(subset).entry.equals(start) else start
-    elif subset is None:
-        worked(model)
-        raise MarkovError(
-            "the subset is missing. Name its states, as in ml.explain.stay(model, ['S1', 'S2'])."
-        )
-    page = Page(lang, worked(model))
-    return page, page.model.stay(subset, start), start is None
-
-
-def places_of(stay: Stay) -> np.ndarray:
-    """The subset, without the states that the stay cannot reach if some of those could never be left."""
-    frequencies = frequencies_of(stay)
-    return frequencies.live if frequencies.trapped.any() else frequencies.inside
-
-
-def passages(model: Any, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """A block of the chain of jumps."""
-    record = record_of(model)
-    return tidy(dense(block(record.weights, rows, columns)) / record.out[rows, None])
-
-
-def exit_chances(stay: Stay, places: np.ndarray) -> np.ndarray:
-    """From each of the places, the probability that the next jump leaves the subset."""
-    return tidy(
-        record_of(stay.model).flow_into(~frequencies_of(stay).mask)[places]
-        / record_of(stay.model).out[places]
-    )
-
-
-def visit_matrix(stay: Stay) -> np.ndarray:
-    model = stay.model
-    frequencies = frequencies_of(stay)
-    whole = (
-        model.stay(list(record_of(model).labels.pick(frequencies.live)), stay.entry[stay.entry != 0])
-        if frequencies.trapped.any()
-        else stay
-    )
-    return whole.visit_matrix.to_numpy()
-
-
-def by_position(stay: Stay, values: pd.Series) -> dict[int, Any]:
-    return dict(zip(frequencies_of(stay).inside.tolist(), values, strict=True))
-
-
-def count_visits(page: Page, stay: Stay, long_run: bool) -> None:
-    """The entry distribution r, and n̂ = r N̂ written out."""
-    _, places = page.translate, places_of(stay)
-    entry, visits = frequencies_of(stay).entry[places], by_position(stay, stay.visits)
-    if not long_run:
-        page.say(_("The stay begins with the probabilities"))
-    elif (entry != 0).sum() == 1:
-        page.say(
-            _("In the long run $U$ is always entered at {state}, so", state=page.name(places[entry != 0][0]))
-        )
-    else:
-        page.say(
-            _(
-                "In the long run $U$ is entered at each state in proportion to the stationary flow into it "
-                "from outside:"
-            )
-        )
-        if page.small:
-            _long_run_entry(page, stay, places)
-    page.lines(equal("r", page.row(entry)))
-    page.say(_("So the mean numbers of entries in one stay, $\\hat{n} = r \\hat{N}$, are"))
-    lines = []
-    for i, column in zip(places, visit_matrix(stay).T, strict=True):
-        stages = [page.combination(entry, map(page.n, column))] * int((entry != 0).sum() > 1)
-        lines.append(equal(page.sub(r"\hat{n}", i), *stages, page.result(visits[i])))
-    page.lines(*lines)
-
-
-def _long_run_entry(page: Page, stay: Stay, places: np.ndarray) -> None:
-    _, model = page.translate, page.model
-    record = record_of(model)
-    flows = record.flows if model.kind == "semi-markov" else record.shares
-    frequencies = frequencies_of(stay)
-    crossed = next(g for g in record.closed if 0 < frequencies.mask[g].sum() < len(g))
-    outside = crossed[~frequencies.mask[crossed]]
-    inflows = {j: tidy(flows[outside] @ record.weights[outside, j]) for j in places}
-    page.lines(
-        *(
-            equal(
-                page.sub(r"\varphi", j),
-                page.combination(flows[outside], map(page.n, record.weights[outside, j])),
-                page.n(flow),
-            )
-            for j, flow in inflows.items()
-        )
-    )
-    page.say(
-        _(
-            "In each term the first factor is the frequency of jumps from an outside state, and the second "
-            "is the jump probability."
-        )
-        if model.kind == "semi-markov"
-        else _(
-            "In each term the first factor is an outside state's stationary probability, and the second is "
-            "from its arrow."
-        ),
-        _("Divide by the total, ${total}$:", total=page.n(total_of(inflows.values()))),
-    )
 
 
 def _passage_step(page: Page, places: np.ndarray) -> None:
@@ -148,7 +40,7 @@ def _passage_step(page: Page, places: np.ndarray) -> None:
             "that it leaves $i$."
         ),
     )
-    record = record_of(model)
+    record = page.record
     if model.kind == "semi-markov":
         describe_jumps(page, places.tolist())
         if not any(record.diagonal[places] != 0):
@@ -179,13 +71,14 @@ def _passage_step(page: Page, places: np.ndarray) -> None:
 def _leaving(page: Page, i: int) -> Shown:
     """A state's total weight of leaving, as it is found."""
     model = page.model
-    record = record_of(model)
+    record = page.record
     if model.kind == "continuous":
         return added(page.n(x) for x in record.weights[i] if x != 0) if page.small else page.n(record.out[i])
     loop = page.n(record.diagonal[i])
-    return page.n(record.out[i]) if loop in ("0", "1") or not loop.exact else added(["1", product("-", loop)])
+    return page.n(record.out[i]) if loop in ("0", "1") or not loop.exact else minus("1", loop)
 
 
+@with_enough_digits
 def stay(
     model: Any, subset: Any = None, start: Any = None, *, theta: Any = None, lang: str = "en"
 ) -> Solution:
@@ -216,7 +109,9 @@ def stay(
             )
         )
         page.lines(
-            r"\hat{n} = r \left(I - \hat{P}_{UU}\right)^{-1}", r"t = \hat{n} \Theta", r"T = \sum_j t_j"
+            rf"\hat{{n}} = r \left({page.identity} - \hat{{P}}_{{UU}}\right)^{{-1}}",
+            r"t = \hat{n} \Theta",
+            r"T = \sum_j t_j",
         )
     mean = equal("T", page.result(found.mean if theta is None else total_of(times)))
     if theta is not None:
@@ -225,13 +120,11 @@ def stay(
         page.answer(_("The mean number of steps in a stay is ${mean}$.", mean=mean))
     else:
         page.answer(_("The mean length of a stay is ${mean}$.", mean=mean))
+    heading = _("Mean number of steps") if model.kind == "discrete" else _("Mean time")
     if len(places) > MOST_UNKNOWNS and theta is None:
-        page.by_state(_("Mean number of steps") if model.kind == "discrete" else _("Mean time"), times, "t")
+        page.by_state(heading, times, "t")
     elif theta is None:
-        columns = [
-            (_("Entries"), found.visits),
-            (_("Mean number of steps") if model.kind == "discrete" else _("Mean time"), times),
-        ]
+        columns = [(_("Entries"), found.visits), (heading, times)]
         page.columns(_("State"), list(map(page.cell, frequencies.inside)), columns)
     page.check(
         _(
@@ -240,10 +133,8 @@ def stay(
         )
     )
     live = frequencies.live
-    visits, exits = (
-        found.visits.to_numpy()[np.searchsorted(frequencies.inside, live)],
-        exit_chances(found, live),
-    )
+    visits = found.visits.to_numpy()[np.searchsorted(frequencies.inside, live)]
+    exits = exit_chances(found, live)
     stages = [page.combination(visits, map(page.n, exits))] if len(places) <= MOST_UNKNOWNS else []
     page.lines(
         equal(
@@ -273,14 +164,8 @@ def _six_steps(page: Page, found: Stay, long_run: bool, theta: Any, times: pd.Se
             "entries into $j$ during a stay that begins in $i$. The beginning counts as an entry."
         ),
     )
-    invert(
-        page,
-        r"\hat{N}",
-        r"I - \hat{P}_{UU}",
-        np.eye(len(places), dtype=int) - inner,
-        visit_matrix(found),
-        places,
-    )
+    difference = np.eye(len(places), dtype=int) - inner
+    invert(page, r"\hat{N}", rf"{page.identity} - \hat{{P}}_{{UU}}", difference, visit_matrix(found), places)
     page.step(_("Relative frequencies"))
     count_visits(page, found, long_run)
     if theta is None:
@@ -306,7 +191,7 @@ def _times(page: Page, found: Stay, places: np.ndarray) -> None:
         *(
             equal(
                 page.sub(r"\theta", j),
-                quotient(page.n(record_of(model).clock[j]), _leaving(page, j)),
+                quotient(page.n(page.record.clock[j]), _leaving(page, j)),
                 page.n(once[j]),
             )
             for j in places

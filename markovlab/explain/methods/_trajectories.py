@@ -6,10 +6,18 @@ import numpy as np
 
 from markovlab.engine.inputs._scalars import nonnegative
 from markovlab.engine.laws._named import Exponential
-from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._arithmetic import tidy
 from markovlab.engine.stays._stay import Stay, frequencies_of
-from markovlab.explain.methods._stay import (
+from markovlab.explain.pages._determinants import inverse_of, taken_from_identity
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, minus, product, quotient, raised
+from markovlab.explain.pages._holding_table import describe_jumps, law_in_words, laws_by_position
+from markovlab.explain.pages._line_breaks import LINE, width
+from markovlab.explain.pages._models import MOST_LISTED, MOST_UNKNOWNS
+from markovlab.explain.pages._numerals import is_finite
+from markovlab.explain.pages._page import Page, Position
+from markovlab.explain.pages._solution import Solution
+from markovlab.explain.pages._visits import (
     by_position,
     count_visits,
     exit_chances,
@@ -18,14 +26,11 @@ from markovlab.explain.methods._stay import (
     places_of,
     visit_matrix,
 )
-from markovlab.explain.pages._holding_table import describe_jumps, law_in_words, laws_by_position
-from markovlab.explain.pages._line_breaks import LINE, added, equal, product, quotient, raised, width
-from markovlab.explain.pages._page import MOST_LISTED, MOST_UNKNOWNS, Page, Position, is_finite
-from markovlab.explain.pages._solution import Solution
 from markovlab.wording._fractions import is_symbolic, rational
 from markovlab.wording._number_format import Shown, given
 
 
+@with_enough_digits
 def trajectories(
     model: Any, subset: Any = None, start: Any = None, *, at: Any = None, lang: str = "en"
 ) -> Solution:
@@ -67,7 +72,7 @@ def trajectories(
             added([page.n(d), raised(page.n(t), 2)])
             for t, d in zip(table["mean"], table["variance"], strict=True)
         ]
-        spread = added([page.combination(chances, squares), product("-", raised(mean, 2))])
+        spread = minus(page.combination(chances, squares), raised(mean, 2))
         page.lines(
             equal("f(s)", page.combination(chances, (f"g_{{{k + 1}}}(s)" for k in range(len(sets))))),
             equal("T", page.combination(chances, map(page.n, table["mean"])), page.result(method.mean)),
@@ -103,7 +108,7 @@ def trajectories(
 
 
 def _merge(page: Page, stay: Stay) -> None:
-    _, model = page.translate, page.model
+    _ = page.translate
     merged: dict[Any, Any] = stay.by_trajectories().merged
     page.step(
         _("Phase merging"),
@@ -116,17 +121,17 @@ def _merge(page: Page, stay: Stay) -> None:
                 "State {state} stands for a continuum: it is entered when a time $\\beta$ ({after}) ends "
                 "before a time $\\alpha$ ({law}), with any amount of $\\alpha$ left. It is merged into one "
                 "state, held for $\\alpha - \\beta$ given that $\\alpha > \\beta$:",
-                state=page.name(record_of(model).labels.position(state)),
+                state=page.name(page.record.labels.position(state)),
                 after=law_in_words(page, law.after),
                 law=law_in_words(page, law.law),
             )
         )
+        left = r"\alpha - \beta \mid \alpha > \beta"
         page.lines(
             equal(r"P(\alpha > \beta)", page.result(law.probability)),
-            equal(r"E(\alpha - \beta \mid \alpha > \beta)", page.result(law.mean)),
+            equal(f"M[{left}]" if page.lang == "ru" else f"E({left})", page.result(law.mean)),
         )
-    if model.kind == "semi-markov":
-        describe_jumps(page, places_of(stay).tolist())
+    describe_jumps(page, places_of(stay).tolist())
 
 
 def _hits(page: Page, stay: Stay, long_run: bool, in_full: bool) -> None:
@@ -143,7 +148,9 @@ def _hits(page: Page, stay: Stay, long_run: bool, in_full: bool) -> None:
     if not in_full:
         return
     entries = visit_matrix(stay)
-    page.matrix(r"\hat{P}_{UU}", passages(page.model, places, places), places)
+    jumps = passages(page.model, places, places)
+    page.matrix(r"\hat{P}_{UU}", jumps, places)
+    page.follows(inverse_of(taken_from_identity(page, jumps)), page.grid(entries))
     page.matrix(r"\hat{N}", entries, places)
     count_visits(page, stay, long_run)
     visits, hits = by_position(stay, stay.visits), by_position(stay, stay.by_trajectories().hits)
@@ -181,12 +188,12 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
     for i, row in zip(frequencies.inside, frame.itertuples(), strict=True):
         if row.hit == 0:
             continue
-        c, extra, once, f = (
-            page.n(row.factor),
-            page.n(tidy(row.factor - 1)),
-            page.n(row.holding),
-            page.sub("f", i) + "(s)",
-        )
+        c, extra, once = page.n(row.factor), page.n(tidy(row.factor - 1)), page.n(row.holding)
+        page.follows(minus(c, "1"), extra)
+        f = page.sub("f", i) + "(s)"
+        entries = [quotient(page.n(row.visits), page.n(row.hit)), page.result(row.factor)]
+        if not entries[1].exact and entries[1] != c:  # it needs more digits, and the matrix has them
+            entries = [Shown(page.sub(r"\hat{N}", i, i)), c]
         stages, spread = [], row.variance
         if is_finite(row.variance):
             spread = tidy(row.variance / row.factor - (row.factor - 1) * row.holding**2)
@@ -197,7 +204,7 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
         page.lines(
             equal(page.sub(r"\theta", i), page.result(row.holding)),
             equal(page.sub(r"\sigma", i) + "^{2}", page.result(spread)),
-            equal(page.sub("c", i), quotient(page.n(row.visits), page.n(row.hit)), page.result(row.factor)),
+            equal(page.sub("c", i), *entries),
             equal(page.sub("t", i), product(c, once), page.result(row.mean)),
             equal(page.sub("d", i), *stages, page.result(row.variance)),
             equal(
@@ -221,7 +228,7 @@ def _exponential_image(page: Page, i: Position, mean: Any) -> list[Shown]:
 
 
 def _probabilities(page: Page, stay: Stay, sets: list[tuple[int, ...]], in_full: bool) -> None:
-    _, model = page.translate, page.model
+    _ = page.translate
     page.step(
         _("Probabilities of the trajectories"),
         _(
@@ -237,7 +244,7 @@ def _probabilities(page: Page, stay: Stay, sets: list[tuple[int, ...]], in_full:
     exits = zip(frequencies.live, exit_chances(stay, frequencies.live), strict=True)
     page.lines(*(equal(page.sub("e", i), page.n(chance)) for i, chance in exits))
     chances, lines = stay.by_trajectories().table["probability"].tolist(), []
-    record = record_of(model)
+    record = page.record
     for k, states in enumerate(sets):
         here = np.array(states)
         entries = tidy(record.eliminate(here).solve_left(frequencies.entry[here]) * record.out[here])

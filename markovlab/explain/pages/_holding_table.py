@@ -6,7 +6,7 @@ from markovlab.engine.laws._named import Erlang, Exponential, Fixed, Generalized
 from markovlab.engine.models._base import record_of
 from markovlab.explain.pages._page import Page
 from markovlab.wording._markdown import escape
-from markovlab.wording._number_format import given, separator
+from markovlab.wording._number_format import separator
 
 _MOST_ARROWS = 30
 
@@ -14,22 +14,24 @@ _MOST_ARROWS = 30
 def law_in_words(page: Page, law: Any) -> str:
     _, lang = page.translate, page.lang
     if isinstance(law, Exponential):
-        return _("exponential, rate ${rate}$", rate=given(law.rate, lang))
+        return _("exponential, rate ${rate}$", rate=page.given(law.rate))
     if isinstance(law, Erlang):
-        return _("Erlang of order {k}, rate ${rate}$", k=law.k, rate=given(law.rate, lang))
+        return _("Erlang of order {k}, rate ${rate}$", k=law.k, rate=page.given(law.rate))
     if isinstance(law, GeneralizedErlang):
         return _(
             "generalized Erlang, rates ${rates}$",
-            rates=separator(lang).join(given(x, lang) for x in law.rates),
+            rates=separator(lang).join(page.given(x) for x in law.rates),
         )
     if isinstance(law, Fixed):
-        return _("fixed, ${time}$", time=given(law.time, lang))
+        return _("fixed, ${time}$", time=page.given(law.time))
     return _("a remainder") if isinstance(law, Remainder) else escape(repr(law))
 
 
 def describe_jumps(page: Page, states: Any) -> None:
     """For a semi-Markov process: from the laws of some states to their jump probabilities and mean times."""
     _, model = page.translate, page.model
+    if model.kind != "semi-markov":
+        return
     if model.racing:
         page.say(
             _(
@@ -53,7 +55,7 @@ def describe_jumps(page: Page, states: Any) -> None:
     if sum(len(laws[i]) for i in states) > _MOST_ARROWS:
         return
     rows = []
-    record = record_of(model)
+    record = page.record
     for i in states:
         for place, (j, law) in enumerate(laws[i].items()):
             chance = record.diagonal[i] if i == j else record.weights[i, j]

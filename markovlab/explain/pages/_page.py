@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -10,76 +9,33 @@ import numpy as np
 import pandas as pd
 
 from markovlab.engine.core._jump_chain import JumpChain
-from markovlab.engine.laws._base import has_phases
-from markovlab.engine.models._base import Model, record_of
-from markovlab.engine.models._jump_model import JumpModel
+from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._arithmetic import tidy
-from markovlab.engine.numerics._structure import dense
-from markovlab.explain.pages._line_breaks import LINE, added, aligned, equal, product, width
+from markovlab.explain.pages._formulas import equal
+from markovlab.explain.pages._line_breaks import LINE, aligned, width
+from markovlab.explain.pages._models import MOST_LISTED, MOST_STATES, is_in_fractions
+from markovlab.explain.pages._numerals import Numerals
 from markovlab.explain.pages._solution import Solution
-from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
 from markovlab.wording._language import translator
 from markovlab.wording._markdown import NUMBERED, display, math_text, state_name, table
 from markovlab.wording._number_format import (
-    Shown,
-    matrix,
     number,
-    readable,
     relation,
-    together,
-    value,
-    vector,
 )
 
 Position = int | np.integer
 
-MOST_STATES = 16  # in a model whose solution is written out
-MOST_UNKNOWNS = 8  # in a system or a matrix that is written out
-MOST_LISTED = 10  # rows of a table that is cut short
+_NOTATION = {"en": ("I", "Q", "q"), "ru": ("E", r"\Lambda", r"\lambda")}
 
 
-def check_model(model: Any, kinds: Any = Model) -> None:
-    if not isinstance(model, Model):
-        raise MarkovError(
-            f"the model is {model!r:.40}. Give a model with states, such as ml.DiscreteChain(matrix)."
-        )
-    if not isinstance(model, kinds):
-        raise MarkovError(
-            "this solution needs a homogeneous model, and this one changes with time. "
-            "Use ml.explain.distribution, or explain the chain of one moment, which .at(...) gives."
-        )
-
-
-def worked(model: Any) -> Any:
-    """A homogeneous model as it is worked by hand: in fractions, if it is small and they exist."""
-    check_model(model, JumpModel)
-    if record_of(model).size > MOST_STATES:
-        return model
-    if model.kind == "semi-markov" and not all(map(has_phases, model.laws.values())):
-        exact = model if model.racing else model.exact()  # a race against any other law has no rational odds
-        return model if any(isinstance(mean, float) for mean in record_of(exact).clock) else exact
-    return model.exact()
-
-
-def total_of(values: Iterable[Any]) -> Any:
-    return tidy(sum(values))
-
-
-def is_finite(x: Any) -> bool:
-    return not x.is_infinite if is_symbolic(x) else abs(x) != np.inf
-
-
-def _is_clumsy(x: Any) -> bool:
-    """A fraction that may stand in an answer, but is too long to calculate with."""
-    return readable(x) and len(f"{abs(x.numerator)}{x.denominator}") > 7 and 10**12 % x.denominator != 0
-
-
-class Page:
+class Page(Numerals):
     """Collects the paragraphs of one solution. States are addressed by position."""
 
     def __init__(self, lang: str, model: Any = None) -> None:
-        self.lang, self.model, self.translate = lang, model, translator(lang)
+        super().__init__(lang, is_in_fractions(model))
+        self.model, self.translate = model, translator(lang)
+        self.identity, self.generator, self.generator_entry = _NOTATION[lang]
         self.small = model is None or record_of(model).size <= MOST_STATES
         self._parts: list[str] = []
         self._steps, self._shortened, self._rounded, self._renumbered = 0, False, False, False
@@ -137,52 +93,6 @@ class Page:
             f"{number:,}".replace(",", "," if self.lang == "en" else "\xa0") if number > 9999 else str(number)
         )
 
-    # Numbers
-
-    @cached_property
-    def _style(self) -> list[Fraction]:
-        """A problem posed in decimals is worked in decimals where they end, and any other in fractions."""
-        if not isinstance(self.model, JumpModel) or not self.small or self.model.arithmetic != "exact":
-            return []
-        data = set(dense(self.record.weights).flat)
-        fractions = all(x.denominator == 1 for x in data) or any(r"\frac" in x for x in together(data))
-        return [Fraction(1, 3)] * fractions
-
-    def numbers(self, values: Iterable[Any]) -> list[Shown]:
-        """Numbers that belong together, in one style."""
-        values = [float(x) if _is_clumsy(x) else x for x in values]
-        return together(values + self._style, self.lang)[: len(values)]
-
-    def n(self, x: Any) -> Shown:
-        """One number within a calculation."""
-        return self.numbers([x])[0]
-
-    def result(self, x: Any) -> Shown:
-        """A number that is asked for: a fraction has its decimal beside it."""
-        shown = self.n(x)
-        return value(x, self.lang) if r"\frac" in shown or is_symbolic(x) or _is_clumsy(x) else shown
-
-    def row(self, values: Iterable[Any]) -> Shown:
-        return vector(self.numbers(values), self.lang)
-
-    def grid(self, rows: Any, determinant: bool = False) -> Shown:
-        rows = np.asarray(rows, dtype=object)
-        cells = iter(self.numbers(rows.flat))
-        return matrix([[next(cells) for _ in row] for row in rows], self.lang, determinant=determinant)
-
-    def combination(self, weights: Iterable[Any], items: Iterable[str]) -> Shown:
-        """A sum of numbers times letters or shown numbers, without the terms that are zero."""
-        pairs = zip(weights, items, strict=True)
-        return added(product(self.n(weight), item) for weight, item in pairs if weight != 0 and item != "0")
-
-    def summed(self, values: Iterable[Any]) -> Shown:
-        """An addition written out, with what it truly comes to."""
-        values = [x for x in values if x != 0]
-        whole = total_of(values)
-        if isinstance(whole, float) and abs(whole) < 1e-13 * max(map(abs, values)):
-            whole = 0
-        return equal(added(self.numbers(values)), self.n(whole))
-
     # Paragraphs
 
     def say(self, *sentences: str) -> None:
@@ -205,8 +115,17 @@ class Page:
     def check(self, *sentences: str) -> None:
         _ = self.translate
         if self._rounded:
-            self.say(_("Numbers are shown rounded; the calculation keeps all their digits."))
+            self.say(
+                _("Numbers are shown rounded; the calculation keeps all their digits."), *self._on_digits()
+            )
         self.heading(_("Check"), *sentences)
+
+    def _on_digits(self) -> list[str]:
+        _ = self.translate
+        if self.digits.fall_short:
+            return [_("Some differences are too fine to be found from the digits that fit the page.")]
+        many = max(self.digits.more.values(), default=0) > 6
+        return [_("More digits are shown where a later line depends on them.")] * many
 
     def shorten(self, *sentences: str) -> None:
         _ = self.translate
@@ -230,6 +149,8 @@ class Page:
         """Displayed formulas, lined up and broken to fit the page."""
         _ = self.translate
         self._rounded |= relation(*lines) != "="
+        for line in lines:
+            self.note_printed(line)
         blocks, cut = aligned(lines) if lines else ([], False)
         self._parts += (
             display(block.replace(r"\div", ":") if self.lang == "ru" else block) for block in blocks

@@ -1,29 +1,16 @@
-"""Linear systems as they are worked by hand: substitution, determinants and the inverse matrix.
+"""Linear systems as they are worked by hand, by substitution.
 
 These are the steps between the data and the answer. The answer itself is always the engine's.
 """
 
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations, permutations
 from typing import Any
 
-import numpy as np
-
 from markovlab.engine.numerics._arithmetic import tidy
-from markovlab.explain.pages._line_breaks import (
-    LINE,
-    Letters,
-    added,
-    bracketed,
-    equal,
-    product,
-    quotient,
-    width,
-)
-from markovlab.explain.pages._page import Page, total_of
-from markovlab.wording._fractions import is_symbolic
+from markovlab.explain.pages._formulas import Letters, added, bracketed, equal, minus, product, quotient
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
 from markovlab.wording._number_format import Shown
 
 FREE = -1  # the place of the term that has no unknown
@@ -46,9 +33,22 @@ def letters(page: Page, letter: str) -> dict[int, str]:
     return {i: page.sub(letter, i) for i in range(len(page.model.states))}
 
 
+def _left(page: Page, equation: Equation, unknown: str) -> Shown:
+    return product(page.n(equation.own), unknown)
+
+
+def rearranged(page: Page, letter: str, i: int, old: Equation, new: Equation, items: Any = None) -> None:
+    """Have digits enough to get the new equation from the old, in which ``items`` stand for some unknowns."""
+    x = letters(page, letter)
+    page.follows(
+        minus(_left(page, old, x[i]), _side(page, old.terms, x | (items or {}))),
+        minus(_left(page, new, x[i]), _side(page, new.terms, x)),
+    )
+
+
 def write(page: Page, letter: str, system: Mapping[int, Equation]) -> None:
     x = letters(page, letter)
-    page.lines(*(equal(product(page.n(e.own), x[i]), _side(page, e.terms, x)) for i, e in system.items()))
+    page.lines(*(equal(_left(page, e, x[i]), _side(page, e.terms, x)) for i, e in system.items()))
 
 
 def verify(page: Page, system: Mapping[int, Equation], values: Any) -> None:
@@ -58,7 +58,7 @@ def verify(page: Page, system: Mapping[int, Equation], values: Any) -> None:
     lines = []
     for i, equation in system.items():
         right = total_of(weight * (1 if j == FREE else values[j]) for j, weight in equation.terms.items())
-        left = product(page.n(equation.own), shown[i])
+        left = _left(page, equation, shown[i])
         if equation.own == 1:
             lines.append(equal(_side(page, equation.terms, shown), _like(page, right, values[i], shown[i])))
         else:
@@ -90,8 +90,11 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
         right = _side(page, expressions[k], x)
         page.say(_("The equation of state {state} gives", state=page.name(k)))
         page.lines(equal(x[k], right))
+        page.follows(quotient(_side(page, equation.terms, x), page.n(equation.own)), right)
         changed = {i: rest[i] for i in rest if k in rest[i].terms}
         rest |= {i: substituted(old, i, k, expressions[k]) for i, old in changed.items()}
+        for i, old in changed.items():
+            rearranged(page, letter, i, old, rest[i], {k: right})
         if not changed:
             continue
         if len(changed) <= 3:
@@ -104,12 +107,9 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
                 )
             )
             alone = set(expressions[k]) <= {FREE}
-            inserted = {**x, k: right if alone else Letters(bracketed(right), right.exact)}
+            inserted = {**x, k: right if alone else Letters(bracketed(right), right.exact, right.means)}
             page.lines(
-                *(
-                    equal(product(page.n(e.own), x[i]), _side(page, e.terms, inserted))
-                    for i, e in changed.items()
-                )
+                *(equal(_left(page, e, x[i]), _side(page, e.terms, inserted)) for i, e in changed.items())
             )
             page.say(_("Collect like terms:"))
         else:
@@ -118,7 +118,7 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
     return dict(reversed(expressions.items()))
 
 
-def go_back(page: Page, letter: str, expressions: Mapping[int, Mapping[int, Any]], values: Any) -> None:
+def _go_back(page: Page, letter: str, expressions: Mapping[int, Mapping[int, Any]], values: Any) -> None:
     """Find the unknowns one after another from the expressions that replaced them."""
     shown = {i: page.n(values[i]) for i in expressions}
     page.lines(
@@ -129,48 +129,12 @@ def go_back(page: Page, letter: str, expressions: Mapping[int, Mapping[int, Any]
     )
 
 
-def _products(rows: np.ndarray) -> Iterator[tuple[int, list[Any]]]:
-    """The terms of a determinant that are not zero, each as its sign and factors."""
-    for columns in permutations(range(len(rows))):
-        factors = [rows[i, j] for i, j in enumerate(columns)]
-        if all(factor != 0 for factor in factors):
-            yield (-1) ** sum(a > b for a, b in combinations(columns, 2)), factors
-
-
-def determinant(rows: np.ndarray) -> Any:
-    result: Any = sum(sign * math.prod(factors) for sign, factors in _products(rows))
-    return tidy(result.expand()) if is_symbolic(result) else result
-
-
-def expansion(page: Page, rows: np.ndarray) -> list[Shown]:
-    """A determinant as its sum of products, those with a plus first; nothing if they are too many to read."""
-    terms = sorted(_products(rows), key=lambda term: -term[0])
-    if len(terms) > 6:
-        return []
-    written = []
-    for sign, factors in terms:
-        shown = [page.n(factor) for factor in factors]
-        if shown[0].startswith("-") and len(shown) > 1:
-            shown[0] = bracketed(shown[0])
-        written.append(product(*["-"] * (sign < 0), *shown))
-    return [added(written)]
-
-
-def _reciprocal(page: Page, x: Any) -> Shown:
-    return page.n(tidy(1 / x)) if r"\frac" in page.n(x) else quotient("1", page.n(x))
-
-
-def invert(page: Page, name: str, inverted: str, rows: np.ndarray, inverse: np.ndarray, places: Any) -> None:
-    """A matrix and its inverse; a small one by way of its determinant and cofactors."""
+def solve_system(page: Page, letter: str, system: Mapping[int, Equation], values: Any) -> None:
+    """The step in which a system is solved."""
     _ = page.translate
-    page.matrix(inverted, rows, places)
-    if len(rows) in (2, 3) and (rows.dtype == object or np.linalg.cond(rows) < 1e8):
-        delta = determinant(rows)
-        stages = [product(_reciprocal(page, delta), page.grid(tidy(inverse * delta))), page.grid(inverse)]
-        if max(map(width, stages)) < LINE - 12:
-            page.say(_("Its inverse is the transposed matrix of cofactors, divided by the determinant:"))
-            page.lines(equal(r"\Delta", *expansion(page, rows), page.n(delta)))
-            page.lines(equal(name, *stages[int(delta == 1) :]))
-            return
-    page.say(_("Its inverse is"))
-    page.matrix(name, inverse, places)
+    several = len(system) > 1
+    page.step(_("Elimination"), _("Remove the unknowns one by one, beginning with the last.") * several)
+    expressions = eliminate(page, letter, system)
+    if any(set(terms) - {FREE} for terms in expressions.values()):
+        page.say(_("Now substitute back:"))
+        _go_back(page, letter, expressions, values)

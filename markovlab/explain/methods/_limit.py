@@ -1,24 +1,26 @@
-"""The limit from a given start, and mean return times."""
+"""The limit from a given start."""
 
 from typing import Any
 
 import numpy as np
 
-from markovlab.engine.models._base import record_of
-from markovlab.explain.methods._hitting import absorb, closed_classes
+from markovlab.explain.methods._absorption import absorb, closed_classes
 from markovlab.explain.methods._stationary import LETTERS, check_balance, is_written_out, solve_classes
-from markovlab.explain.pages._line_breaks import added, equal, product, quotient
-from markovlab.explain.pages._page import MOST_UNKNOWNS, Page, is_finite, total_of, worked
+from markovlab.explain.pages._digits import with_enough_digits
+from markovlab.explain.pages._formulas import added, equal, product
+from markovlab.explain.pages._models import MOST_UNKNOWNS, worked
+from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._number_format import Shown
 
 
+@with_enough_digits
 def limit(model: Any, start: Any, *, lang: str = "en") -> Solution:
     """Where the distribution tends from a start or, if it keeps cycling, its average over time."""
     page = Page(lang, worked(model))
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, model, record = page.translate, page.model, page.record
     average, begin = model.long_run(start), record.start(start)
     closed, letter = record.closed, LETTERS[model.kind]
     page.say(
@@ -49,8 +51,7 @@ def limit(model: Any, start: Any, *, lang: str = "en") -> Solution:
 
 
 def _verdict(page: Page, start: Any, average: np.ndarray) -> str:
-    _, model = page.translate, page.model
-    record = record_of(model)
+    _, model, record = page.translate, page.model, page.record
     try:
         model.limit(start)
     except MarkovError:  # the start has been accepted, so the distribution cycles
@@ -78,7 +79,7 @@ def _mix(page: Page, begin: np.ndarray, average: np.ndarray) -> None:
         ),
     )
     table, weights, lines = model.absorption().to_numpy(), [], []
-    record = record_of(model)
+    record = page.record
     for c, members in enumerate(record.closed):
         weights.append(page.n(total_of(average[members])))
         terms: list[Shown] = [page.n(p) for p in begin[members] if p != 0]
@@ -104,34 +105,3 @@ def _mix(page: Page, begin: np.ndarray, average: np.ndarray) -> None:
             for i in members
         )
     )
-
-
-def return_times(model: Any, *, lang: str = "en") -> Solution:
-    """The mean time between two entries into each state."""
-    page = Page(lang, worked(model))
-    _, model = page.translate, page.model
-    times, unused = model.return_times(), solve_classes(page)
-    formulas = {
-        "discrete": r"R_i = \frac{1}{\pi_i}",
-        "continuous": r"R_i = \frac{1}{\lambda_i p_i}, \qquad \lambda_i = \sum_{j \ne i} \lambda_{ij}",
-        "semi-markov": r"R_i = \frac{m_i}{p_i}",
-    }
-    page.step(
-        _("Return times"), _("The mean time between returns is one over their frequency in the long run:")
-    )
-    page.lines(formulas[model.kind])
-    record = record_of(model)
-    if is_written_out(page):
-        lines = []
-        for i in np.flatnonzero([is_finite(time) for time in times]):
-            share = page.n(record.shares[i])
-            below = product(page.n(record.out[i]), share) if model.kind == "continuous" else share
-            stages = [quotient(page.n(record.clock[i]), below)] * (share != "0")
-            lines.append(equal(page.sub("R", i), *stages, page.result(times.iloc[i])))
-        page.lines(*lines)
-    page.answer(
-        _("Where a return is not certain, the mean time is infinite.") if len(record.transient) else ""
-    )
-    page.by_state(_("Mean return time"), times, "R")
-    check_balance(page, record.shares, unused)
-    return page.done(_("Mean return times"))
