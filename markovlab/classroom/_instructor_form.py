@@ -21,7 +21,7 @@ from markovlab.files.tables._cells import MOST_UNPACKED_BYTES
 from markovlab.files.tables._read import Upload
 from markovlab.files.tables._write import new_folder, safe_name, write_file
 from markovlab.practice.bank._exercise import LEVELS, THEMES, bank_names, load
-from markovlab.views.widgets._live import Live, guarded, notice
+from markovlab.views.widgets._live import Live, guarded, named, notice, uploaded
 from markovlab.wording._errors import MarkovError
 
 _FORMATS = {"pdf": "PDF", "docx": "Word", "html": "HTML", "ipynb": "notebooks", "moodle": "Moodle"}
@@ -43,6 +43,8 @@ def instructor_form(folder: str | os.PathLike[str] = ".") -> Live:
 
 def _row(label: str, *children: widgets.Widget) -> widgets.HBox:
     name = widgets.Label(label, layout={"width": "110px", "flex": "none"})
+    if not children[0].description:
+        named(children[0], label)
     return widgets.HBox([name, *children], layout={"flex_flow": "row wrap"})
 
 
@@ -55,7 +57,7 @@ def _button(text: str, style: str = "primary") -> widgets.Button:
 
 
 def _uploads(button: widgets.FileUpload) -> list[Upload]:
-    return [Upload(file["name"], bytes(file["content"])) for file in button.value]
+    return [Upload(*file) for file in uploaded(button)]
 
 
 def _choices(home: Path) -> list[tuple[str, str]]:
@@ -75,6 +77,7 @@ class Form:
         self.name = widgets.Text("assignment-1", layout=short)
         self.roster = _upload("Upload the class list", ".csv,.tsv,.txt,.xlsx,.ods")
         self.count = widgets.BoundedIntText(0, min=0, max=5000, layout={"width": "70px"})
+        named(self.count, "Sheets with no names")
         self.exercises = widgets.SelectMultiple(options=_choices(home), rows=8, layout={"width": "446px"})
         self.formats = {
             kind: widgets.Checkbox(
@@ -180,7 +183,7 @@ class Form:
 
     def _forget(self, _: object) -> None:
         self._handed = []
-        self.answers.value = ()
+        uploaded(self.answers, clear=True)
         self._listing.value = ""
 
     def _restore(self, _: object) -> None:
