@@ -14,7 +14,8 @@ import _browser  # noqa: E402
 # Every text of a lab's picture that the browser's own font makes overlap another or leave the picture.
 CLASHES = """lab => {
     const page = lab.querySelector('.markovlab-picture svg').getBoundingClientRect(), found = [];
-    const texts = [...lab.querySelectorAll('svg text')].filter(text => text.textContent.trim())
+    const texts = [...lab.querySelectorAll('svg text')]
+        .filter(text => text.textContent.trim() && !text.closest('.markovlab-layer'))
         .map(text => [text.textContent, text.getBoundingClientRect()]);
     texts.forEach(([name, a], index) => {
         if (a.left < page.left - 1 || a.right > page.right + 1) found.push(name + ' is cut off');

@@ -4,12 +4,14 @@ from markovlab.views.labs._birth_death import birth_and_death, littles_law
 from markovlab.views.labs._discrete import absorption, sample_path, step_by_step
 from markovlab.views.labs._editor import editor
 from markovlab.views.labs._frequencies import checked_line, subset_stay
+from markovlab.views.labs._hopping import hopping
 from markovlab.views.labs._inhomogeneous import homogeneous_twin, order_of_steps
 from markovlab.views.labs._kolmogorov import changing_rates, kolmogorov
 from markovlab.views.labs._own_model import coverage, fitting
 from markovlab.views.labs._poisson import changing_flow, compare_flows, poisson_counts
 from markovlab.views.labs._static import colours, plot
 from markovlab.views.labs._trajectories import race, stay_laws
+from markovlab.views.labs._waiting_line import waiting_line
 from markovlab.views.widgets._controls import Choice, Slider, Subset, Toggle
 
 __all__ = [
@@ -28,6 +30,7 @@ __all__ = [
     "editor",
     "fitting",
     "homogeneous_twin",
+    "hopping",
     "kolmogorov",
     "littles_law",
     "order_of_steps",
@@ -38,4 +41,5 @@ __all__ = [
     "stay_laws",
     "step_by_step",
     "subset_stay",
+    "waiting_line",
 ]

@@ -21,7 +21,7 @@ _MOST_DRAWN = 13  # a longer row of states would be too small to read
 _MOST_JUMPS = 200_000
 
 
-def _row(model: Any) -> BirthDeath:
+def checked_row(model: Any) -> BirthDeath:
     if not isinstance(model, BirthDeath):
         what = "nothing" if model is None else f"a {type(model).__name__}"
         raise MarkovError(f"this lab got {what}. Give it ml.BirthDeath(...), or a function that returns one.")
@@ -59,7 +59,7 @@ def birth_and_death(
             raise MarkovError(
                 f"measures: {error}. Give a function with the parameters of the model."
             ) from None
-    model, controls, _ = prepared(build, ranges, _row, ())
+    model, controls, _ = prepared(build, ranges, checked_row, ())
 
     def show(**values: Any) -> list[Any]:
         chain = model(**values)
@@ -89,7 +89,7 @@ def littles_law(build: Any, /, *, horizon: float = 10, unit: str = "h", **ranges
     drawn. ``unit`` is the name of the unit of time.
     """
     end = last_time(horizon)
-    model, controls, _ = prepared(build, ranges, _row, ("length", "run"))
+    model, controls, _ = prepared(build, ranges, checked_row, ("length", "run"))
     controls["length"] = Choice({f"{end * times:,g} {unit}": end * times for times in (1, 10, 100)})
     controls["run"] = Slider(1, 20, 1, step=1, label="run")
 

@@ -213,6 +213,7 @@ class Plot(Panel):
         widest = max(24, *(text_width(text, _SIZE) for _, text in y.ticks), 0)
         area = area.inset(left=widest + (30 if self._names[1] else 8))
         x = self._x_axis(area.width)
+        self.placed = area, x, y  # for what moves over the plot
         levels = 1j * (area.bottom - area.height * y.share([value for value, _ in y.ticks]))
         marks.append(Line(segments(area.left + levels, area.right + levels), "grey", opacity=0.25))
         for level, (_, text) in zip(levels.tolist(), y.ticks, strict=True):

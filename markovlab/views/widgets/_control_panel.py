@@ -58,7 +58,7 @@ def _place(widget: Any) -> Any:
     if isinstance(widget, ipywidgets.Checkbox):
         return widget.value
     along = math.log(widget.value, widget.base) if _is_log(widget) else widget.value
-    return round((along - widget.min) / widget.step)
+    return _last_place(widget) if along >= widget.max else round((along - widget.min) / widget.step)
 
 
 def _put(widget: Any, place: Any) -> None:

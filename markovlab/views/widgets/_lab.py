@@ -72,17 +72,18 @@ class Lab(Live):
         *,
         height: float | None = None,
         model: Callable[[Mapping[str, Any]], Any] = lambda values: None,
+        screen: Any = None,
     ) -> None:
         self._title, self._show, self._height, self._model_at = title, show, height, model
         self._memories: dict[Any, dict[str, Any]] = {}
-        self._rows: list[list[Panel]] = []
+        self._shown: list[Any] = []
         self._marks: list[Mark] = []
         self._notes: list[Note] = []
         self._page = Frame(0, 0, WIDTH, height or 110)
         self._held = False
         self._quiz: Any = None
         self._watchers: list[Callable[[], Any]] = []  # called whenever ``_state`` may have changed
-        self.svg = self.message = self._equations = ""
+        self._drawing = self.message = self._equations = ""
         self.error: Exception | None = None
 
         self.controls = {name: control._build(name) for name, control in controls.items()}
@@ -90,7 +91,8 @@ class Lab(Live):
         playing = {name for name, control in controls.items() if control._play}
         self._panel = ControlPanel(self.controls, playing, self.reset)
         self._desk = ipywidgets.HBox([self._panel]).add_class("markovlab-desk")
-        self._picture, self._formulas = ipywidgets.HTML().add_class("markovlab-screen"), ipywidgets.HTML()
+        self._picture, self._formulas = screen or ipywidgets.HTML(), ipywidgets.HTML()
+        self._picture.add_class("markovlab-screen")
         box = ipywidgets.VBox([self._desk, self._picture, self._formulas]).add_class("markovlab-lab")
         super().__init__(box, f"<Lab: {title}>", self._without_kernel)
         self._about = {"image/png": {"width": WIDTH, "alt": title}}
@@ -105,6 +107,11 @@ class Lab(Live):
     def values(self) -> dict[str, Any]:
         """Where the controls stand."""
         return {name: value_of(widget) for name, widget in self.controls.items()}
+
+    @property
+    def svg(self) -> str:
+        """The picture as SVG text."""
+        return self._drawing
 
     def set(self, **values: Any) -> None:
         """Move controls, and put aside any question that hides the picture. A slider stops at its ends."""
@@ -175,11 +182,12 @@ class Lab(Live):
             return
         self.message, self.error = "", None
         try:
-            rows, notes, formulas = _sorted(self._show(**self.values))
+            shown = self._show(**self.values)
+            rows, notes, formulas = _sorted(shown)
             page = Frame(0, 0, WIDTH, self._height or (330 if len(rows) == 1 else 400))
             self._marks = compose(rows, page.inset(2, 2, 2, 2), self._memories)
-            self._page, self._rows, self._notes = page, rows, notes
-            self.svg = svg(self._marks, WIDTH, page.height, self._title)
+            self._page, self._shown, self._notes = page, shown, notes
+            self._drawing = svg(self._marks, WIDTH, page.height, self._title)
             self._equations = "".join(map(_formulas_html, formulas))
         except MarkovError as error:
             self.message = sentence(error)
@@ -193,13 +201,16 @@ class Lab(Live):
         except Exception as error:  # noqa: BLE001 (an exception in a widget's callback would go unseen)
             self.error = error
         self._present(self._quiz.veil if self._quiz else "nothing")
+        self._tell()
+
+    def _tell(self) -> None:
         for watcher in self._watchers:
             watcher()
 
     def _present(self, veil: str) -> None:
         """Send the picture. What is veiled is not sent, so that a screen reader cannot tell it either."""
         if veil == "nothing":
-            content = self.svg + "".join(
+            content = self._drawing + "".join(
                 f'<div class="markovlab-note">{escape(note.text)}</div>' for note in self._notes
             )
         else:
@@ -215,7 +226,7 @@ class Lab(Live):
         _ = translator(self._quiz.lang, "labs")
         if veil == "caption" and not self.message:
             note = _("The caption comes after your prediction.")
-            return f'{self.svg}<div class="markovlab-note markovlab-veiled">{note}</div>'
+            return f'{self._drawing}<div class="markovlab-note markovlab-veiled">{note}</div>'
 
         def covered(panel: Panel) -> Panel:
             cover = Veil(_("Predict first."), width=panel._width, height=panel._height)
@@ -225,7 +236,7 @@ class Lab(Live):
             [Veil(_("Make your prediction to see the picture, or press “Explore freely”."))]
         ]
         if veil == "plots" and not self.message:
-            rows = [list(map(covered, row)) for row in self._rows]
+            rows = [list(map(covered, row)) for row in _sorted(self._shown)[0]]
         marks = compose(rows, self._page.inset(2, 2, 2, 2), self._memories)
         return svg(marks, WIDTH, self._page.height, _("Predict first."))
 
@@ -242,9 +253,12 @@ class Lab(Live):
             text = number(value_of(widget), 4) if hasattr(widget, "step") else text_of(widget)
             yield f"{widget.description} = {text}".replace(" ", "\N{NO-BREAK SPACE}")
 
+    def _still(self) -> list[Mark]:
+        return list(self._marks)
+
     def figure(self) -> Figure:
         """The picture as it stands, with the values of the controls, as a matplotlib figure."""
-        marks = [] if self.message else list(self._marks)
+        marks = [] if self.message else self._still()
         above = textwrap.wrap("     ".join(self._settings()), 130, break_on_hyphens=False)
         texts = [self.message] if self.message else [plain(note.text) for note in self._notes]
         below = [line for text in texts for line in textwrap.wrap(text, 120)]
@@ -266,5 +280,5 @@ class Lab(Live):
             close_tree(widget)
         self._memories.clear()
         self._watchers.clear()
-        self._rows, self._quiz, self._model_at = [], None, lambda values: None
+        self._shown, self._quiz, self._model_at = [], None, lambda values: None
         self._show = lambda **_: []  # the notebook's history may keep the lab, but need not keep its models

@@ -96,6 +96,7 @@ class Graph(Panel):
             scale = min(frame.width / layout.frame.width, frame.height / layout.frame.height, 1.15)
             shift = frame.centre - layout.frame.centre * scale
             memory["view"] = scale, shift, frame
+        self.placed = layout, scale, shift  # for what moves over the graph
         return self._diagram.marks(layout, scale, shift)
 
 
