@@ -11,7 +11,7 @@ from markovlab.engine.inputs._scalars import duration
 from markovlab.engine.models._base import record_of
 from markovlab.engine.models._birth_death import BirthDeath
 from markovlab.engine.models._chains import ContinuousChain
-from markovlab.engine.models._inhomogeneous import InhomogeneousContinuousChain
+from markovlab.engine.models._inhomogeneous import InhomogeneousContinuousChain, sketch_of
 from markovlab.views.labs._discrete import checked, prepared, start_choice
 from markovlab.views.picture._style import IN, OUT, number, plain
 from markovlab.views.widgets._controls import Choice, Slider, model_from
@@ -171,8 +171,7 @@ def changing_rates(
 
     @lru_cache(maxsize=1)
     def solve(chain: InhomogeneousContinuousChain) -> tuple[np.ndarray, np.ndarray]:
-        found, twin = (model.evolution(times, origin) for model in (chain, chain.at(0)))
-        return found.to_numpy(), twin.to_numpy(dtype=float)
+        return sketch_of(chain, times, origin), chain.at(0).evolution(times, origin).to_numpy(dtype=float)
 
     def show(t: float, **values: Any) -> list[Any]:
         chain = model(**values)

@@ -41,7 +41,7 @@ def text_of(widget: Any) -> str:
     """A control's value in words or figures."""
     value = value_of(widget)
     if isinstance(widget, ipywidgets.Dropdown):
-        return widget.label or ""
+        return widget.options[_place(widget)][0]
     if isinstance(widget, SubsetButtons):
         return "{" + ", ".join(widget.texts[place] for place in _place(widget)) + "}"
     if isinstance(value, bool):
@@ -52,7 +52,9 @@ def text_of(widget: Any) -> str:
 
 def _place(widget: Any) -> Any:
     if isinstance(widget, ipywidgets.Dropdown):
-        return widget.index or 0
+        if widget.index is None:  # ipywidgets takes an option of None for no choice at all
+            return next((place for place, pair in enumerate(widget.options) if pair[1] is None), 0)
+        return widget.index
     if isinstance(widget, SubsetButtons):
         return [place for place, option in enumerate(widget.options) if option in widget.value]
     if isinstance(widget, ipywidgets.Checkbox):

@@ -14,7 +14,9 @@ function render({ model, el }) {
   function numberBox({ label, unit, commit, typed }) {
     const box = make("input", { type: "text", value: typed, autocomplete: "off", "aria-label": label });
     box.ariaInvalid = String(typed !== "");
-    box.onkeydown = (event) => event.key === "Enter" && act("commit", box.value);
+    box.onkeydown = (event) => {
+      if (event.key === "Enter") act("commit", box.value);
+    };
     return [box, make("span", {}, unit), button(commit, () => act("commit", box.value))];
   }
 
