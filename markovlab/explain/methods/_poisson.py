@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from markovlab.engine.inputs._scalars import whole
-from markovlab.engine.models._poisson import PoissonFlow
+from markovlab.engine.models._poisson import PoissonFlow, read_counts
 from markovlab.engine.numerics._arithmetic import as_array
+from markovlab.engine.numerics._poisson_sums import between
 from markovlab.explain.pages._digits import with_enough_digits
 from markovlab.explain.pages._formulas import (
     added,
@@ -44,7 +44,9 @@ def poisson(
         raise MarkovError(f"the flow is {flow!r:.40}. Give ml.PoissonFlow(rate).")
     if length is None:
         raise MarkovError("the length of the window is missing. Give length=...")
-    low, high = _counts(m, at_least, at_most)
+    low, high = read_counts(m, at_least, at_most)
+    if low != high and (is_symbolic(low) or is_symbolic(high)):
+        raise MarkovError("a sum can be written out only between numbers. Give whole numbers as its bounds.")
     page = Page(lang)
     _ = page.translate
     window = _Window(page, flow, length, begin)
@@ -55,24 +57,6 @@ def poisson(
     else:
         window.several(low, high)
     return page.done(_("Events of a Poisson flow"))
-
-
-def _counts(m: Any, at_least: Any, at_most: Any) -> tuple[Any, Any]:
-    """The least count and the greatest, or None for no greatest."""
-    if (m is None) == (at_least is None and at_most is None):
-        raise MarkovError("say which counts are meant: give either m, or at_least, at_most or both.")
-    if isinstance(m, range):
-        if m.step != 1:
-            raise MarkovError(f"m is {m}, which skips counts. Give a range with step 1.")
-        at_least, at_most = m.start, m.stop - 1
-    elif m is not None:
-        count = m if is_symbolic(m) and not m.is_number else whole(m, "the number of events")
-        return count, count
-    low = 0 if at_least is None else whole(at_least, "the least count")
-    high = None if at_most is None else whole(at_most, "the greatest count")
-    if high is not None and high < low:
-        raise MarkovError(f"no count is at least {low} and at most {high}. Swap the bounds.")
-    return low, high
 
 
 class _Window:
@@ -166,15 +150,6 @@ class _Window:
         )
         return values
 
-    def _masses(self, low: int, high: int | None) -> tuple[float, float]:
-        """The probability of the counts from low to high, and of all others, as incomplete gammas."""
-        from scipy.special import pdtr, pdtrc
-
-        a = float(self.mean)
-        below, from_low = (pdtr(low - 1, a), pdtrc(low - 1, a)) if low else (0.0, 1.0)
-        to_high, above = (1.0, 0.0) if high is None else (pdtr(high, a), pdtrc(high, a))
-        return float(from_low - above if low > a else to_high - below), float(below + above)
-
     def several(self, low: int, high: int | None) -> None:
         page = self.page
         _ = page.translate
@@ -188,7 +163,7 @@ class _Window:
         count = low if high is None else high - low + 1
         if not self.numeric and count > _MOST_TERMS:
             raise MarkovError(f"with symbols, a sum is limited to {_MOST_TERMS} counts. Give numbers.")
-        inside, outside = self._masses(low, high) if self.numeric else (1.0, 0.0)
+        inside = between(self.mean, low, high) if self.numeric else 1.0
         stages: list[str]
         if high is None and count <= _MOST_TERMS and inside > 0.01:
             page.step(_("The opposite event"), _("It is shorter to take the smaller counts away from 1:"))
@@ -209,7 +184,9 @@ class _Window:
         )
         if self.numeric:
             page.check(_("The other counts, summed on their own, must bring the total to 1:"))
-            page.lines(page.summed([answer, outside]))
+            below = between(self.mean, 0, low - 1) if low else 0.0
+            above = 0.0 if high is None else between(self.mean, high + 1, None)
+            page.lines(page.summed([answer, below + above]))
         else:
             page.check(_("Over all counts, the probabilities must add up to 1:"))
             page.lines(r"e^{-a} \sum_{m=0}^{\infty} \frac{a^m}{m!} = e^{-a} e^{a} = 1")

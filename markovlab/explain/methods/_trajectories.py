@@ -189,7 +189,8 @@ def _stretch(page: Page, stay: Stay, in_full: bool) -> None:
         if row.hit == 0:
             continue
         c, extra, once = page.n(row.factor), page.n(tidy(row.factor - 1)), page.n(row.holding)
-        page.follows(minus(c, "1"), extra)
+        if not c.exact and not is_symbolic(row.factor) and row.factor < 1.02:
+            page.follows(minus(c, "1"), extra)
         f = page.sub("f", i) + "(s)"
         entries = [quotient(page.n(row.visits), page.n(row.hit)), page.result(row.factor)]
         if not entries[1].exact and entries[1] != c:  # it needs more digits, and the matrix has them
