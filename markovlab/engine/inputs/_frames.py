@@ -28,7 +28,7 @@ def _check_axes(frame: pd.DataFrame, kind: str) -> None:
     down, across = frame.index.name, frame.columns.name
     corner = re.split(r"[/\\]", down) if isinstance(down, str) else [down]
     if (names(corner[0], "to") and not names(across, "to")) or (
-        names(across, "from") and not names(down, "from") and not names(down, "state")
+        names(across, "from") and not names(down, "from")
     ):
         cure = "table.T.rename_axis(index=None, columns=None)"
         raise MarkovError(

@@ -73,6 +73,12 @@ def _check_sorting(
         )
 
 
+def _goes_round(times: np.ndarray, units: np.ndarray) -> bool:
+    """Whether times start again, as the hour of the day does, and so cannot order the rows."""
+    back = (np.diff(times) < 0) & (np.diff(units) == 0)
+    return bool(back.any()) and distinct(paired(units, codes_of(times))) < len(times)
+
+
 def _check_index(table: RecordTable, rows: np.ndarray, within: np.ndarray) -> None:
     """With no column of times, an index that is out of order or has holes may know better than the rows."""
     if table.index is None:
@@ -148,6 +154,8 @@ def _account_for_the_rest(table: RecordTable, codes: np.ndarray, rows: np.ndarra
             )
         elif distinct(of_unit) == distinct(table.units):
             continue
+        elif other in table.named("unit") and not table.grouped and other.casefold() != "id":
+            unused.append(other)  # a plain id may number the rows
         elif other in table.named("time", "order") or (name is None and distinct(of_unit) == table.size):
             ranks = ranks_of(column)
             if ranks is None and name is None and other != INDEX:
@@ -194,6 +202,12 @@ def histories_of_table(
     codes = codes_of(column)
     rows = np.argsort(table.units, kind="stable")
     within = np.diff(table.units[rows]) == 0
+    if times is not None and table.plain and not timed and _goes_round(times[rows], table.units[rows]):
+        warn(
+            f"{quoted(name)} repeats and goes back, so the rows are read in their own order. If histories "
+            "were joined, give a list of them; if the rows are right, give .reset_index(drop=True)."
+        )
+        times = None
     if times is None:
         _check_index(table, rows, within)
     else:

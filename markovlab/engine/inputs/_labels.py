@@ -223,7 +223,8 @@ class Labels:
 def labels_of(states: Any) -> Labels:
     """The states of a model whose size they alone decide."""
     states = _squeezed(states, "states")
-    states = (
-        list(states) if is_list(states) and not isinstance(states, range | np.ndarray | pd.Index) else states
-    )
+    if isinstance(states, set | frozenset):
+        states = sorted(states, key=repr)
+    elif np.iterable(states) and not isinstance(states, str | bytes | range | np.ndarray | pd.Index):
+        states = list(states)
     return Labels(states, len(states) if np.iterable(states) and isinstance(states, Sized) else 0)

@@ -17,6 +17,7 @@ from markovlab.engine.inputs._columns import (
 from markovlab.engine.inputs._headings import names, twins
 from markovlab.engine.inputs._labels import is_unlabelled
 from markovlab.wording._errors import MarkovError, listed, quoted, warn
+from markovlab.wording._units import time_unit
 
 INDEX = "the index"
 
@@ -33,6 +34,7 @@ class RecordTable:
         self.left = {name: column.reset_index(drop=True) for name, column in frame.items()}
         self.units = np.zeros(self.size, dtype=int) if units is None else units
         self.grouped = units is not None
+        self.counted = isinstance(frame.index, pd.RangeIndex)
         self.index = None  # an unnamed index of numbers: times, or only the rows' places in another table
         for level, name in enumerate(frame.index.names):
             values = pd.Series(frame.index.get_level_values(level))
@@ -87,6 +89,8 @@ class RecordTable:
                 )
             found = usual
         for name in found[:1]:
+            if all(isinstance(value, str) and time_unit(value) for value in self.left[name].unique()):
+                self.doubt(f"{quoted(name)} seems to hold units of time. Give all times in one, and drop it.")
             self.split(name)
 
     def _known(self, name: Any) -> Any:
@@ -162,7 +166,7 @@ class RecordTable:
             ).to_numpy()
         if not found and len(self.columns) == 1 and self.plain:
             levels = [name for name in self.left if self.left[name].dtype.kind in "iuf"]
-            if self.index is not None:
+            if self.index is not None and not self.counted:
                 return INDEX, read_clock(self.index, "the Series")
             if len(self.left) == 1 or len(levels) == 1:
                 name = (levels or list(self.left))[0]

@@ -7,9 +7,10 @@ from typing import Any
 from markovlab.engine.inputs._headings import names
 from markovlab.wording._errors import MarkovError, listed, quoted, warn
 
-ARROW = re.compile(r"[-–—−=]{1,3}>{1,2}|[→⇒⟶⟹↦➔➜➝➞➡⇨]\ufe0f?|\\(?:to|(?:long)?[rR]ightarrow)\b")
+ARROW = re.compile(r"[-–—−=~]{1,3}>{1,2}|>>|[→⇒⟶⟹↦➔➜➝➞➡⇨]\ufe0f?|\\(?:to|(?:long)?[rR]ightarrow)\b")
 _BACKWARDS = re.compile(r"<[-–—=]|[←⇐⟵↔⇄⇔]")
 _BRACKETED = re.compile(r"(?:\bc|\barray)?[\[({]([^\[\](){}]*)[\])}]")
+_LINKS = [{"then"}, {"to"}, {"затем"}, {"потом"}]
 _AS_LISTS = 'Give a list of states, such as ["light rain", "sun"], or one such list for each history.'
 
 
@@ -17,7 +18,10 @@ def _unwrapped(text: str) -> list[str]:
     """What stands inside brackets, as a list prints: one history for each innermost pair."""
     inside = _BRACKETED.findall(text)
     if not inside or re.search(r"[^\s,;\[\]()]", _BRACKETED.sub("", text).removeprefix("array")):
-        if any(re.search(r"[,;]|^[\d.]+$", part) for part in inside) and ARROW.search(text) is None:
+        if (
+            any(re.fullmatch(r"\w+([,;] ?\w+)+|[\d.]+", part) for part in inside)
+            and ARROW.search(text) is None
+        ):
             raise MarkovError(f"the text has brackets among its states. {_AS_LISTS}")
         return [text]
     if len(inside) > 1 and "(" in text:
@@ -28,6 +32,8 @@ def _unwrapped(text: str) -> list[str]:
 def _untitled(text: str) -> list[str]:
     """Lines such as "pump 1: up down up" are a history each, and "Monday: sun" one observation each."""
     lines = text.splitlines()
+    if len(lines) > 1 and all(re.match(rf"\s*{k}[.)] ", line) for k, line in enumerate(lines, 1)):
+        lines = [re.sub(r"[.)]", ":", line, count=1) for line in lines]
     if len(lines) > 1 and lines[0].endswith(":"):
         lines = lines[1:]
     titled = [re.fullmatch(r"([^:,;>→]+):\s+([^:]+)", line.strip()) for line in lines if line.strip()]
@@ -41,11 +47,11 @@ def _untitled(text: str) -> list[str]:
 
 def _by_arrows(text: str) -> list[list[str]]:
     text = re.sub(r"\s*→\s*", "→", ARROW.sub("→", text)).strip("→")
-    if ":" in text or "→→" in text:
+    if re.search(r":|→→|\w\s*[-–—=]\s*[\d.]*\d[./,]\d+→|\s[-–—=]+\S+→", text):
         raise MarkovError(
             f"the text has more than states and arrows. For edges with values use read_chain. {_AS_LISTS}"
         )
-    parts = [part.strip() for part in re.split(r"[\n;,](?![^()]*\))", text) if part.strip()]
+    parts = [part.strip() for part in re.split(r"(?:[\n;,]|\.(?:\s|$))(?![^()]*\))", text) if part.strip()]
     histories = [part.split("→") for part in parts]
     seen = {state for history in histories for state in history}
     phrases = [state.split() for state in seen if " " in state and "(" not in state]
@@ -83,15 +89,15 @@ def _by_marks(text: str) -> list[str]:
 def _by_separators(text: str) -> list[str]:
     text = re.sub(r"([,;])[ \t]*\n\s*", r"\1 ", text).strip(",; ")
     lines = [line.strip() for line in text.splitlines() if line.strip()]
-    if (
-        len(lines) > 1
-        and any(names(word, "state") for word in re.split(r"[\s,;]+", lines[0]))
-        and not any(names(word, "state") for word in re.split(r"[\s,;]+", lines[1]))
-    ):
+    fields = [re.split(r"[\s,;]+", line) for line in lines]
+    headed = [any(names(word, "state") for word in row) for row in fields[:2]]
+    if headed == [True, False] and len(set(map(len, fields))) == 1:
         raise MarkovError(
             "the text is a table with a header. Read it first: pandas.read_csv(io.StringIO(text))."
         )
     words = re.findall(r"[^\s,;]+", text)
+    if len(words) > 3 and set(words[1::2]) in _LINKS and words[1] not in words[::2]:
+        return words[::2]
     if pieces := _by_marks(text):
         return pieces
     if len(words) == 1:

@@ -279,6 +279,11 @@ def test_doubtful_edges(edges, message):
         C.from_edges(edges)
 
 
+def test_edges_take_their_states_in_any_collection():
+    for states in {"a", "b"}, {"a": 1, "b": 0}, iter(AB), GRAPH.nodes:
+        assert D.from_edges(TRIPLES, states).matrix.to_numpy().tolist() == P
+
+
 def test_states_that_are_meant_to_differ_by_case():
     assert len(C.from_edges({("up", "Down"): 1, ("down", "up"): 2}, ["up", "down", "Down"]).states) == 3
     assert D.from_edges({("Aa", "AA"): 0.25, ("Aa", "aa"): 0.25}).hitting_probabilities("aa")["Aa"] == 0.5

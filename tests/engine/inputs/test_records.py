@@ -30,6 +30,9 @@ def of(*histories):
         "A -> B ->\nA -> A\n-> B",
         "A → B → A → A → B → ...",
         "A, B, A, A, B.",
+        "A then B then A then A then B",
+        "A >> B ~> A >> A >> B",
+        "1. A\n2. B\n3. A\n4. A\n5. B",
         "['A', 'B', 'A', 'A', 'B']",
         "['A' 'B' 'A'\n 'A' 'B']",
         'c("A", "B", "A", "A", "B")',
@@ -49,6 +52,8 @@ def test_one_history_as_text(text):
     [
         ("A -> B -> A\nB -> B", ["ABA", "BB"]),
         ("A -> B -> A; B -> B", ["ABA", "BB"]),
+        ("A -> B -> A. B -> B.", ["ABA", "BB"]),
+        ("-1 -> 0 -> -1", [["-1", "0", "-1"]]),
         ("[[A, B, A], [B, B]]", ["ABA", "BB"]),
         ("pump 1: A B A\npump 2: B B", ["ABA", "BB"]),
         ("pump 1: ABA\npump 2: B, B", ["ABA", "BB"]),
@@ -73,6 +78,7 @@ def test_other_texts(text, histories):
         ("A <- B <- A", "point back"),
         ("A -> B: 0.2\nB -> A: 0.3", "read_chain"),
         ("A -> B A -> A", "only some"),
+        ("A -0.5-> B -0.2-> A", "read_chain"),
         ("A -> B, A, B", "only some"),
         ("(0,1) (1,0) (0,1)", "bracket"),
         ("id,state\n1,A\n1,B", "read_csv"),
@@ -106,6 +112,7 @@ def test_doubtful_sequences_are_refused(data, message):
         (np.array([[7, 0, 1], [8, 1, 1], [9, 1, 0]]), "like units or times"),
         (pd.Series(list("ABAB"), [3, 1, 0, 2]), "sort_index"),
         (pd.Series(list("ABAB"), [0, 1, 0, 1]), "index repeats"),
+        (pd.Series(list("ABAB"), pd.Index([0, 12, 0, 12], name="hour")), "their own order"),
         (pd.Series(list("ABAB"), [0, 1, 3, 4]), "holes"),
         (pd.Series(list("ABBA"), list("xxyy")), "not used"),
         (
@@ -328,6 +335,8 @@ def test_the_advice_for_dates_can_be_pasted(times):
         (LOG.drop(columns="machine"), "same time"),
         (LOG.rename(columns={"machine": "pump"}).assign(time=LOG.time + [0, 0.5] * 4), 'pass by="pump"'),
         (LOG[LOG.machine == "A"].iloc[[1, 0, 2, 3]], "rows were sorted"),
+        (LOG.assign(machine=["min", "h"] * 4, time=range(8)), "units of time"),
+        (LOG.assign(machine=range(8), time=range(8)), "not used"),
         (LOG.assign(weight=2), '"weight" is not used'),
         (LOG.assign(time=LOG.time // 2 + 20250101), "look like dates"),
     ],
@@ -342,3 +351,14 @@ def test_doubtful_logs_are_warned_of(table, message):
 def test_by_must_name_a_column(data, by):
     with pytest.raises(ml.MarkovError, match="by is"):
         D(data, by=by)
+
+
+def test_the_customers_in_the_log_of_one_queue_are_no_units():
+    log = pd.DataFrame({"time": [0, 1, 3, 7], "state": [1, 2, 1, 0], "customer": [1, 2, 1, 2]})
+    with pytest.warns(UserWarning, match='not used: "customer"'):
+        assert C(log).exposure.tolist() == [0, 5, 2]
+
+
+def test_the_places_of_rows_are_no_times():
+    with pytest.raises(ml.MarkovError, match="no times"):
+        C(LOG.state[2:])
