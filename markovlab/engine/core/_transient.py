@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from markovlab.engine.numerics._arithmetic import are_rational
 from markovlab.engine.numerics._limits import DENSE_STATES, EXACT_STEPS, Progress
 from markovlab.engine.numerics._products import product
 from markovlab.engine.numerics._structure import dense, is_sparse, row_sums, with_diagonal
-from markovlab.engine.scale._integers import are_rational, whole_steps
+from markovlab.engine.scale._integers import whole_steps
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
 

@@ -15,12 +15,24 @@ from markovlab.wording._typed_numbers import parse_number
 
 Arithmetic = Literal["float", "exact", "symbolic"]
 
-_PRINTABLE_BITS = 14_280  # Python refuses to print a whole number of more than 4,300 digits
+_UNPRINTABLE = 10**4300  # Python refuses to print a whole number from this one up
 
 
 def is_negative(value: Any) -> bool:
     """Whether a number is surely below zero; a symbol of unknown sign is not."""
     return bool(value.is_negative if is_symbolic(value) else value < 0)
+
+
+def are_rational(values: np.ndarray) -> bool:
+    return values.dtype == object and set(map(type, values.flat)) <= {Fraction, int, _LongFraction}
+
+
+def whole_numbers(values: np.ndarray) -> tuple[np.ndarray, int]:
+    """The numerators of some fractions over their common denominator, and that denominator."""
+    pairs = [value.as_integer_ratio() for value in values.flat]
+    common = math.lcm(*(below for _, below in pairs))
+    numerators = np.array([above * (common // below) for above, below in pairs], dtype=object)
+    return numerators.reshape(values.shape), common
 
 
 def arithmetic_of(values: Iterable[Any]) -> Arithmetic:
@@ -37,6 +49,8 @@ def arithmetic_of(values: Iterable[Any]) -> Arithmetic:
 
 
 def _convert(value: Any, arithmetic: Arithmetic) -> Any:
+    if arithmetic == "exact" and type(value) is Fraction:
+        return value
     if arithmetic == "float":
         return float(parse_number(value) if isinstance(value, str) else value)
     if is_symbolic(value) and not value.is_Number:
@@ -97,22 +111,38 @@ def _is_long(formula: Any) -> bool:
 
 @lru_cache(256)
 def _tidy_long(formula: Any) -> Any:
-    """Lowest terms, with only the common factors taken out and, in a few symbols, the repeated ones."""
+    """Lowest terms, with only the factors taken out that are quick to find."""
     import sympy
 
-    few = len(formula.free_symbols) <= 4
-    if few or not formula.is_polynomial():
-        formula = formula.together().cancel()
-    parts = sympy.Mul.make_args(sympy.factor_terms(formula))
-    return sympy.Mul(*(sympy.sqf(part) if few and part.free_symbols else part for part in parts))
+    if len(formula.free_symbols) <= 4 or not formula.is_polynomial():
+        above, below = formula.together().as_numer_denom()
+        _, pair = sympy.sring([above, below], field=True)
+        above, below = (side.as_expr() for side in pair[0].cancel(pair[1]))
+        formula = above / below
+    return sympy.Mul(*map(_with_powers, sympy.Mul.make_args(sympy.factor_terms(formula))))
+
+
+def _with_powers(part: Any) -> Any:
+    """A factor with its repeated factors shown, as in (λ + μ)⁵⁰, if it depends on one symbol or one ratio."""
+    base, power = part.as_base_exp()
+    if not base.is_Add or not 0 < len(base.free_symbols) <= 2:
+        return part
+    poly = base.as_poly(*sorted(base.free_symbols, key=str))
+    unit = poly.gens[1] if len(poly.gens) == 2 else None
+    if unit and not poly.is_homogeneous:
+        return part
+    number, factors = (poly.eval(unit, 1) if unit else poly).sqf_list()
+    powers = ((f.homogenize(unit) if unit else f).as_expr() ** k for f, k in factors)
+    return math.prod(powers, start=number) ** power
 
 
 def tidy(value: Any, factor: bool = True) -> Any:
     """Formulas brought to lowest terms and factored, one by one in an array; numbers stay as they are."""
     if isinstance(value, np.ndarray):
         return np.frompyfunc(tidy, 2, 1)(value, factor) if value.dtype == object else value
-    if type(value) is Fraction and max(map(int.bit_length, value.as_integer_ratio())) > _PRINTABLE_BITS:
-        return _LongFraction(value)
+    if type(value) is Fraction:
+        above, below = value.as_integer_ratio()
+        return _LongFraction(value) if max(abs(above), below) >= _UNPRINTABLE else value
     if not is_symbolic(value) or value.is_Atom:
         return value
     import sympy

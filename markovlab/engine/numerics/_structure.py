@@ -1,9 +1,12 @@
 """What the arrows alone decide: who reaches whom, classes and periods. Matrices may be dense or sparse."""
 
 import sys
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
+
+from markovlab.engine.numerics._arithmetic import are_rational, whole_numbers
 
 
 def is_sparse(matrix: Any) -> bool:
@@ -15,6 +18,8 @@ def dense(matrix: Any) -> np.ndarray:
 
 
 def row_sums(matrix: Any) -> np.ndarray:
+    if matrix.dtype == object and matrix.size > 64 and are_rational(matrix):  # one gcd a row
+        return np.array([Fraction(row.sum(), common) for row, common in map(whole_numbers, matrix)])
     return np.asarray(matrix.sum(axis=1))
 
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from markovlab.engine.numerics._arithmetic import are_rational
 from markovlab.engine.numerics._limits import DENSE_STATES, EXACT_WORK
 from markovlab.engine.numerics._products import Elimination, Method
 from markovlab.engine.numerics._structure import dense, is_sparse, narrow_order
 from markovlab.engine.scale._blocked import Checked, balance_dense
-from markovlab.engine.scale._formulas import balance_tree
-from markovlab.engine.scale._integers import FractionFree, are_rational, balance_whole
+from markovlab.engine.scale._formulas import OnPolynomials, balance_tree
+from markovlab.engine.scale._integers import FractionFree, balance_whole
 from markovlab.wording._fractions import is_symbolic
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ def _as_sparse(weights: Any) -> "Costs | None":
 def quick_elimination(weights: Any, leak: np.ndarray, safe: Method) -> Elimination | None:
     if _suits_integers(weights) and are_rational(leak):
         return FractionFree(weights, leak, safe)
+    if len(leak) > THIN_WIDTH and is_symbolic(leak[0]):
+        return OnPolynomials(weights, leak, safe)
     if _is_thin(weights):
         return None
     if costs := _as_sparse(weights):

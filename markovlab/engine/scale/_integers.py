@@ -1,11 +1,11 @@
 """Exact work on whole numbers over a common denominator, which saves the gcd that each Fraction pays."""
 
-import math
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
+from markovlab.engine.numerics._arithmetic import are_rational, whole_numbers
 from markovlab.engine.numerics._limits import Progress
 from markovlab.engine.numerics._products import Method
 from markovlab.engine.numerics._structure import without
@@ -13,24 +13,12 @@ from markovlab.engine.numerics._structure import without
 _fractions = np.frompyfunc(Fraction, 2, 1)
 
 
-def are_rational(values: np.ndarray) -> bool:
-    return values.dtype == object and set(map(type, values.flat)) <= {Fraction, int}
-
-
-def _whole(values: np.ndarray) -> tuple[np.ndarray, int]:
-    """Numerators, and their common denominator."""
-    pairs = [value.as_integer_ratio() for value in values.flat]
-    common = math.lcm(*(below for _, below in pairs))
-    numerators = np.array([above * (common // below) for above, below in pairs], dtype=object)
-    return numerators.reshape(values.shape), common
-
-
 class FractionFree:
     """Bareiss's elimination: every entry stays a determinant of whole numbers, so each division is exact."""
 
     def __init__(self, weights: np.ndarray, leak: np.ndarray, safe: Method) -> None:
         self._safely, size = partial(safe, weights, leak), len(leak)
-        rows, scales = zip(*map(_whole, np.column_stack([weights, leak])), strict=True)
+        rows, scales = zip(*map(whole_numbers, np.column_stack([weights, leak])), strict=True)
         a, self._scales = -np.array(rows), np.array(scales, dtype=object)
         np.fill_diagonal(a, a.diagonal() - a.sum(axis=1))
         self._a = a = a[:, :size]
@@ -42,7 +30,7 @@ class FractionFree:
     def solve(self, column: np.ndarray) -> np.ndarray:
         if not are_rational(column):
             return self._safely().solve(column)
-        b, common = _whole(column)
+        b, common = whole_numbers(column)
         return _fractions(_substituted(self._a, (b.T * self._scales).T), common * self._a[-1, -1])
 
     def solve_left(self, row: np.ndarray) -> np.ndarray:
@@ -50,7 +38,7 @@ class FractionFree:
 
     def whole_left(self, row: np.ndarray) -> tuple[np.ndarray, int]:
         """r G as numerators and their denominator."""
-        b, common = _whole(row)
+        b, common = whole_numbers(row)
         return _substituted(self._a.T, b.T).T * self._scales, common * self._a[-1, -1]
 
 
@@ -78,7 +66,7 @@ def balance_whole(weights: np.ndarray, safe: Method) -> np.ndarray:
 
 def whole_steps(matrix: np.ndarray, start: np.ndarray, steps: list[int], summed: bool) -> np.ndarray:
     """For each k, p(k) or else p(0) + ... + p(k)."""
-    (matrix, growth), (vector, common) = _whole(matrix), _whole(start)
+    (matrix, growth), (vector, common) = whole_numbers(matrix), whole_numbers(start)
     total, wanted, rows = vector, set(steps), {}
     with Progress("stepping", max(steps), max(steps) > 20) as progress:
         for step in range(max(steps) + 1):
