@@ -35,7 +35,7 @@ def timed(work: Callable[[], Any], runs: int = 1) -> tuple[float, Any]:
 
 
 def queues(side: int, count: int) -> Any:
-    """Queues in a row: arrivals at rate 1, then service at 1.2, 1.3, ... A full queue blocks the one before."""
+    """Queues in a row: arrivals at rate 1, then service at 1.2, 1.3, ... A full one holds up the rest."""
     up, down, same = (sparse.eye_array(side, k=k, format="csr") for k in (1, -1, 0))
 
     def move(changes: dict[int, Any]) -> Any:
@@ -92,14 +92,24 @@ def storm_model(kind: Any, number: Any, size: int, entries: tuple[list[Any], ...
     return kind[number](stormpy.models.SparseModelComponents[number](builder.build(), labels, {}, rates))
 
 
-def with_stormpy(rates: Any, question: str) -> np.ndarray:
-    """With its plain solvers, which are far quicker than the sound ones that it takes by default."""
+def with_stormpy_eigen(rates: Any, question: str) -> np.ndarray:
+    return with_stormpy(rates, question, "EIGEN")
+
+
+def with_stormpy_sound(rates: Any, question: str) -> np.ndarray:
+    return with_stormpy(rates, question, "sound")
+
+
+def with_stormpy(rates: Any, question: str, solver: str | None = None) -> np.ndarray:
+    """Its plain solvers have a fixed tolerance. The sound ones, its default, take minutes at 15^3 states."""
     import stormpy
 
     entries = rates.sorted_indices().tocoo()
     lists = entries.row.tolist(), entries.col.tolist(), entries.data.tolist()
     model = storm_model(stormpy.models.SparseCtmc, float, rates.shape[0], lists, True)
-    settings = stormpy.Environment()
+    settings = stormpy.environments.sound() if solver == "sound" else stormpy.Environment()
+    if solver == "EIGEN":
+        settings.solver().set_linear_equation_solver_type(stormpy.environments.EquationSolverType.EIGEN)
     if question == "stationary":
         result = stormpy.analysis.compute_steady_state_distribution(model, environment=settings)
     else:
@@ -119,7 +129,7 @@ def refined(rates: Any, question: str, x: np.ndarray) -> np.ndarray:
 
 
 def measured(solver: Any, side: int, count: int, question: str) -> tuple[float, np.ndarray, float]:
-    solver(queues(4 if solver is with_stormpy else 13, 3), question)  # so that no import is timed
+    solver(queues(13 if solver is with_markovlab else 3, 3), question)  # so that no import is timed
     rates = queues(side, count)
     seconds, x = timed(lambda: solver(rates, question), 3)
     return seconds, x, peak_memory()
@@ -142,7 +152,7 @@ def wide(side: int, count: int, *solvers: Any) -> None:
                 ours, expected = seconds, refined(queues(side, count), question, x)
             gaps = abs(x - expected)
             print(
-                f"  {solver.__name__[5:]:10}{seconds:8.2f} s {seconds / ours:7.2f} x ours {peak:6.0f} MB    "
+                f"  {solver.__name__[5:]:14}{seconds:8.2f} s {seconds / ours:7.2f} x ours {peak:6.0f} MB    "
                 f"error {gaps.sum() / expected.sum():.0e} in all, "
                 f"{(gaps[1:] / expected[1:]).max():.0e} in the worst component",
                 flush=True,
@@ -150,7 +160,12 @@ def wide(side: int, count: int, *solvers: Any) -> None:
 
 
 def three_queues() -> None:
-    wide(45, 3, with_scipy, with_stormpy)
+    wide(45, 3, with_scipy, with_stormpy, with_stormpy_eigen)
+
+
+def sound_peer() -> None:
+    """stormpy as it comes, with bounds on its error, on a model that it can finish."""
+    wide(10, 3, with_stormpy_sound)
 
 
 def million() -> None:
@@ -267,7 +282,7 @@ def symbols() -> None:
         )
 
 
-ROWS = [three_queues, million, four_queues, ladder, repeated, interrupts, exact, symbols]
+ROWS = [three_queues, sound_peer, million, four_queues, ladder, repeated, interrupts, exact, symbols]
 
 if __name__ == "__main__":
     names = [row.__name__ for row in ROWS]
@@ -276,5 +291,5 @@ if __name__ == "__main__":
     for row in ROWS:
         if row.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             row()
-            if row not in ROWS[:3]:
+            if row not in ROWS[:4]:
                 print(f"  peak memory so far: {peak_memory():.0f} MB")

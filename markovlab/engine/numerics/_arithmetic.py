@@ -115,7 +115,7 @@ def _tidy_long(formula: Any) -> Any:
     import sympy
 
     if len(formula.free_symbols) <= 4 or not formula.is_polynomial():
-        above, below = formula.together().as_numer_denom()
+        above, below = formula.as_numer_denom()
         _, pair = sympy.sring([above, below], field=True)
         above, below = (side.as_expr() for side in pair[0].cancel(pair[1]))
         formula = above / below

@@ -48,7 +48,7 @@ def _follow(costs: Costs, start: np.ndarray, times: np.ndarray) -> tuple[np.ndar
 
     rows, spent = np.empty((len(times), len(start))), np.zeros(len(start))
     p, now, longest = start, 0.0, 1 / row_sums(rates).max()
-    with Progress("integrating", times.max(), True) as progress:
+    with Progress("integrating", None, True) as progress:
         for row in np.argsort(times):
             while now < times[row]:
                 step = min(longest, times[row] - now)
@@ -62,6 +62,6 @@ def _follow(costs: Costs, start: np.ndarray, times: np.ndarray) -> tuple[np.ndar
                     longest *= 2
                 now = times[row] if step == times[row] - now else now + step
                 p, spent = fine, spent + first + second
-                progress.reach(now)
+                progress.reach(0)
             rows[row] = p
     return rows, np.maximum(spent, 0)

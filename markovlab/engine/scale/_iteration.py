@@ -9,141 +9,25 @@ But G has no negative entry, so any y with y - Py ≥ |r| bounds the error, comp
 second solve finds such a y.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg.blas import daxpy
-from scipy.sparse.linalg import spsolve_triangular
 
-from markovlab.engine.numerics._limits import Progress
 from markovlab.engine.numerics._structure import reachable, row_sums, without
+from markovlab.engine.scale._clusters import Clusters
+from markovlab.engine.scale._krylov import Budget, Triangles
 
-_TOLERANCE = 1e-9  # the relative error that is proven for each component
+_TOLERANCE = 3e-9  # the relative error that is proven for each component
 _FLOOR = 1e-290  # a component this much smaller than the largest of b has no digits to prove
 _ROUND = 1e-9  # how far one run of BiCGSTAB lowers the residual before x is rescaled
+_MOST_JUMPS = 1e10  # before leaving; with more, the rounding of a residual outweighs the tolerance
 _MOST_HELD_BACK = 12
 
 
 class Unproven(Exception):
     """The iteration has not reached its accuracy."""
-
-
-@dataclass
-class Budget:
-    """How many more steps of BiCGSTAB are worth taking, and how many in a row may bring no gain."""
-
-    steps: float
-    patience: int
-
-
-def _substitute_in_place(triangle: Any, x: np.ndarray) -> None:
-    """x += triangle @ x row by row, each row seeing the new values before it, at the speed of a product."""
-    from scipy.sparse._sparsetools import csr_matvec
-
-    csr_matvec(len(x), len(x), triangle.indptr, triangle.indices, triangle.data, x, x)
-
-
-def _substitute_publicly(triangle: Any, x: np.ndarray) -> None:
-    """The same, several times slower."""
-    x[:] = spsolve_triangular(-triangle, x, unit_diagonal=True)
-
-
-def _substitution() -> Callable[[Any, np.ndarray], None]:
-    """scipy does not promise the quick way, so it is tried on a small case first."""
-    x = np.ones(3)
-    try:
-        _substitute_in_place(sparse.csr_array(np.eye(3, k=-1)), x)
-    except (ImportError, TypeError, ValueError):
-        return _substitute_publicly
-    return _substitute_in_place if x.tolist() == [1, 2, 3] else _substitute_publicly
-
-
-_substitute = _substitution()
-
-
-class _Triangles:
-    """P = L + U. U is kept with its states in reverse, which makes it a lower triangle too."""
-
-    def __init__(self, lower: Any, mirrored: Any) -> None:
-        self._lower, self._mirrored = lower, mirrored
-
-    @staticmethod
-    def of(jumps: Any) -> "_Triangles":
-        def lower(data: np.ndarray, columns: np.ndarray, counts: np.ndarray) -> Any:
-            kept = columns < np.repeat(np.arange(len(counts), dtype=columns.dtype), counts)
-            starts = np.append(0, kept.cumsum())[np.append(0, counts.cumsum())].astype(columns.dtype)
-            return sparse.csr_array((data[kept], columns[kept], starts), jumps.shape)
-
-        counts = np.diff(jumps.indptr)
-        mirrored = lower(jumps.data[::-1], len(counts) - 1 - jumps.indices[::-1], counts[::-1])
-        return _Triangles(lower(jumps.data, jumps.indices, counts), mirrored)
-
-    def in_units(self, scale: np.ndarray, kept: int | None = None) -> "_Triangles":
-        """For the unknowns x / scale. The equation of a kept state loses its terms in P."""
-        divisor = scale.copy()
-        if kept is not None:
-            divisor[kept] = np.inf
-
-        def scaled(matrix: Any, way: int) -> Any:
-            ratios = scale[::way][matrix.indices] / np.repeat(divisor[::way], np.diff(matrix.indptr))
-            return sparse.csr_array((matrix.data * ratios, matrix.indices, matrix.indptr), matrix.shape)
-
-        return _Triangles(scaled(self._lower, 1), scaled(self._mirrored, -1))
-
-    def _forward(self, x: np.ndarray) -> np.ndarray:
-        """(I - L)⁻¹ x, in place."""
-        _substitute(self._lower, x)
-        return x
-
-    def _backward(self, x: np.ndarray) -> np.ndarray:
-        """(I - U)⁻¹ x."""
-        x = x[::-1].copy()
-        _substitute(self._mirrored, x)
-        return x[::-1].copy()
-
-    def _apply(self, x: np.ndarray) -> np.ndarray:
-        """(I - L)⁻¹ (I - P) (I - U)⁻¹ x, which by Eisenstat's identity needs no product with P."""
-        y = self._backward(x)
-        return daxpy(y, self._forward(x - y))
-
-    def swept(self, x: np.ndarray, b: np.ndarray, count: int) -> np.ndarray:
-        """Plain sweeps. They only add, so they bring each component into line with its neighbours."""
-        for _ in range(count):
-            x = self._backward(b + self._lower @ self._forward(b + (self._mirrored @ x[::-1])[::-1]))
-        return x
-
-    def solve(self, b: np.ndarray, goal: float, budget: Budget) -> tuple[np.ndarray, bool]:
-        """BiCGSTAB, until no residual is above the goal. Returns its best x, and whether it gained much."""
-        r = self._forward(b / goal)
-        x, p, shadow = np.zeros(len(b)), r.copy(), np.random.default_rng(0).random(len(b))
-        rho, best, idle = shadow @ r, x.copy(), 0
-        first = least = abs(r).max()
-        with Progress("solving", None, True) as progress:
-            while budget.steps > 0 and idle < budget.patience:
-                budget.steps, idle = budget.steps - 1, idle + 1
-                v = self._apply(p)
-                alpha = rho / (shadow @ v)
-                x, r = daxpy(p, x, a=alpha), daxpy(v, r, a=-alpha)
-                t = self._apply(r)
-                omega = (t @ r) / (t @ t + 1e-300)
-                x = daxpy(r, x, a=omega)
-                r = daxpy(t, r, a=-omega)
-                size = max(r.max(), -r.min())
-                if size < least / 2 or size <= 1:
-                    best[:], least, idle = x, size, 0
-                if not 1 < size < np.inf:
-                    break
-                rho, before = shadow @ r, rho
-                p = daxpy(v, p, a=-omega)
-                p *= rho / before * alpha / omega
-                p += r
-                progress.reach(0)
-        return self._backward(best) * goal, least <= max(1, first / 1000)
 
 
 class _Equations:
@@ -152,7 +36,12 @@ class _Equations:
     def __init__(self, weights: Any, leak: np.ndarray, left: bool, budget: Budget) -> None:
         self._weights, self._leak, self._left, self._budget = weights, leak, left, budget
         self.out, self._jumps = row_sums(weights) + leak, self._jumps_in(float)
-        self._triangles = _Triangles.of(self._jumps)
+        self._triangles, self._clusters = Triangles.of(self._jumps), Clusters(weights)
+
+    def _ratios(self, scale: np.ndarray, r: np.ndarray, goal: float, kept: int | None = None) -> Any:
+        """One run of BiCGSTAB, on unknowns and residuals that are ratios to ``scale``."""
+        guess = self._clusters.guess(self._leak, scale, self._left)
+        return self._triangles.in_units(scale, kept).solve(r, goal, self._budget, guess)
 
     def _jumps_in(self, kind: type) -> Any:
         weights = self._weights.astype(kind)
@@ -174,7 +63,7 @@ class _Equations:
             if not size < (before if before < 1e-11 else np.inf):  # only rounding is left
                 break
             aim, before = max(goal / 3, min(size, 1) * _ROUND), size
-            change, gained = self._triangles.in_units(scale).solve(r, aim, self._budget)
+            change, gained = self._ratios(scale, r, aim)
             if not gained:
                 break
             x = abs(x + scale * change)
@@ -186,14 +75,16 @@ class _Equations:
     def _amplification(self, x: np.ndarray, kept: int | None) -> float:
         """A bound on the relative error of x over its relative residual. It counts jumps before leaving."""
         scale = x + _FLOOR
-        triangles, y, slack = self._triangles.in_units(scale, kept), np.zeros(len(x)), np.zeros(len(x))
+        y, slack = np.zeros(len(x)), np.zeros(len(x))
         for _ in range(3):
-            change, gained = triangles.solve(1 - slack, 0.4, self._budget)
+            change, gained = self._ratios(scale, 1 - slack, 0.4, kept)
             y += change
             slack = y - self._jumps @ (y * scale) / scale
             if kept is not None:
                 slack[kept] = y[kept]
-            if (least := (slack - 1e-15 * abs(y)).min()) > 0.1:
+            if y.max() > _MOST_JUMPS:
+                break
+            if (least := slack.min() - 1e-4) > 0.1:  # less what rounding may have added
                 return float(y.max() / least)
             if not gained:
                 break
@@ -206,12 +97,16 @@ class _Equations:
         # What b cannot reach starts at 0, and so stays exactly 0.
         x = self._triangles.swept(reachable(self._jumps.T, b > 0).astype(float), b, 2)
         x = self._improved(x, b, 1e-12)
+        if (x @ self.out / (b @ self.out) if self._left else x.max()) > _MOST_JUMPS:
+            raise Unproven
         ratio = ((x + _FLOOR) / b).max()  # where b is nowhere small, as for times, x itself serves as y
         goal = _TOLERANCE / (2 * ratio if ratio < 1e7 else self._amplification(x, None))
         return self._improved(x, b, goal).astype(float) * unit
 
     def balance(self) -> np.ndarray:
         """With no leak and no b. The proof holds the busiest state fixed."""
+        if self._clusters.are_useful:  # their elimination needs a leak
+            raise Unproven
         b = np.zeros(len(self.out))
         x = self._triangles.swept(self.out.min() / self.out, b, 5)
         x = self._improved(x / x.max(), b, 1e-13)
@@ -220,8 +115,7 @@ class _Equations:
 
     def busiest(self) -> int:
         """Roughly, the state that is entered most often from a start anywhere."""
-        scale = 1 / self.out
-        return int(self._triangles.in_units(scale).solve(np.ones(len(scale)), 0.1, self._budget)[0].argmax())
+        return int(self._ratios(1 / self.out, np.ones(len(self.out)), 0.1)[0].argmax())
 
 
 class Iterated:
@@ -277,7 +171,7 @@ class _HeldBack:
 
 def busiest(weights: Any, leak: np.ndarray, budget: Budget) -> int:
     """The state in which the process lingers. A slight extra leak makes the question an easy one."""
-    return _Equations(weights, leak + 1e-5 * (row_sums(weights) + leak), True, budget).busiest()
+    return _Equations(weights, leak + 1e-9 * (row_sums(weights) + leak), True, budget).busiest()
 
 
 def iterated_balance(weights: Any, budget: Budget) -> np.ndarray:

@@ -17,9 +17,11 @@ from markovlab.engine.numerics._products import Elimination, Method
 from markovlab.engine.numerics._structure import row_sums
 from markovlab.engine.scale._dissection import Dissection
 from markovlab.engine.scale._fronts import Fronts
-from markovlab.engine.scale._iteration import Budget, Iterated, Unproven, iterated_balance
+from markovlab.engine.scale._iteration import Iterated, Unproven, iterated_balance
+from markovlab.engine.scale._krylov import Budget
 
 HAS_WIDE_FLOATS = np.finfo(np.longdouble).maxexp > 1024  # 19 digits or more, and a range of 1e4932
+_THIN = 16  # the width of a row of states, or of a few side by side
 _MOST_NUMBERS = 400_000_000  # held at once by an elimination: 3.2 GB
 _MOST_WIDE_WORK = 3e9  # multiplications of wide floats, which BLAS does not do
 
@@ -37,7 +39,8 @@ class Costs:
         self.eliminating = 0.015 + 2e-6 * size + 1e-7 * weights.nnz + cuts
         self._step = 6e-5 + 3.5e-9 * (weights.nnz + 2 * size)
         self.budget = Budget(0, 60 + self.shape.depth)
-        self._steps_left = self.eliminating / self._step if size > DENSE_STATES else 0
+        # Small and thin models are promised more digits than an iteration proves.
+        self._steps_left = self.eliminating / self._step if size > DENSE_STATES and width > _THIN else 0
 
     @cached_property
     def fits(self) -> bool:
@@ -50,7 +53,7 @@ class Costs:
             return []
         if not HAS_WIDE_FLOATS or self.shape.cost[0] > _MOST_WIDE_WORK:
             return [float]
-        return [np.longdouble] if self.shape.width <= 16 else [float, np.longdouble]
+        return [np.longdouble] if self.shape.width <= _THIN else [float, np.longdouble]
 
     def iterate(self, work: Callable[[], np.ndarray], vectors: int) -> np.ndarray | None:
         """The work's result, unless elimination is the cheaper way or the iteration proves nothing."""
