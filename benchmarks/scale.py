@@ -276,10 +276,8 @@ def symbols() -> None:
     for title, rates in kinds.items():
         solved(rates, 12)
         times, errors = zip(*(solved(rates, size) for size in (25, 50, 100, 200)), strict=True)
-        shown = ", ".join(f"{seconds:.2f}" for seconds in times)
-        print(
-            f"  {title:25}{shown} s    exponent {np.log2(times[-1] / times[0]) / 3:.1f}    error {max(errors):g}"
-        )
+        shown, growth = ", ".join(f"{t:.2f}" for t in times), np.log2(times[-1] / times[0]) / 3
+        print(f"  {title:25}{shown} s    exponent {growth:.1f}    error {max(errors):g}")
 
 
 ROWS = [three_queues, sound_peer, million, four_queues, ladder, repeated, interrupts, exact, symbols]

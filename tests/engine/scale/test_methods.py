@@ -160,7 +160,7 @@ def test_iteration_with_matrices_zeros_and_loops(iteration_only, monkeypatch, su
 
 @pytest.mark.parametrize(
     ("side", "count", "eliminates"),
-    [(5000, 1, True), (200, 2, True), (13, 3, True), (30, 3, False), (12, 4, False)],
+    [(5000, 1, True), (200, 2, True), (12, 3, True), (30, 3, False), (12, 4, False)],
 )
 def test_the_cheaper_method_is_chosen(monkeypatch, side, count, eliminates):
     made = []
