@@ -1,70 +1,48 @@
-"""Chains from files and pasted text: which numbers, and whether they are probabilities or rates."""
+"""Chains from files and pasted text: choosing the sheet and the notation, and building the model."""
 
-import ast
 import os
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from markovlab.engine.inputs._labels import TOLERANCE
-from markovlab.engine.inputs._matrices import SPARSE_FROM
 from markovlab.engine.models._chains import ContinuousChain, DiscreteChain
-from markovlab.engine.numerics._limits import EXACT_STATES
-from markovlab.files.chains._find_matrix import DASHES, DECLARATION, Layout, find_layout
+from markovlab.files.chains._account import Remark
+from markovlab.files.chains._arrows import arrow_layout, arrow_text
+from markovlab.files.chains._build import build
+from markovlab.files.chains._entries import Entries, read_entries
+from markovlab.files.chains._find_edges import edge_header
+from markovlab.files.chains._find_matrix import find_layout
+from markovlab.files.chains._frames import read_framed
+from markovlab.files.chains._layout import DECLARATION, Layout, Pasted, is_numeric
+from markovlab.files.chains._meaning import KindInDoubt, settle
 from markovlab.files.chains._pasted import read_pasted
-from markovlab.files.chains._writer import EXACT, LITERAL, write_chain
-from markovlab.files.tables._cells import Sheet, excerpt
+from markovlab.files.chains._states import check_twins, states_of
+from markovlab.files.chains._values import is_formula, is_greek
+from markovlab.files.chains._vocabulary import interpret
+from markovlab.files.chains._writer import write_chain
+from markovlab.files.tables._cells import Sheet
 from markovlab.files.tables._read import Source, Upload, read_sheets
 from markovlab.wording._errors import MarkovError, listed, quoted
-from markovlab.wording._fractions import rational
 
-__all__ = ["read_chain", "write_chain"]
+__all__ = ["KindInDoubt", "read_arrows", "read_chain", "write_chain"]
 
-# Decimals that a float holds in full. "1.250" is left to the cell, which knows if it is ambiguous.
-_PLAIN = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}$)\d{1,15}(?:\.\d{1,20})?(?:[eE][-+]?\d{1,2})?", re.ASCII)
-_TITLES = {
-    "discrete": re.compile(
-        r"transition probabilit|probability matrix|^probabilities$|stochastic|discrete|вероятност\w+ переход"
-        r"|переходн\w+ вероятност|^вероятности$|дискретн",
-        re.IGNORECASE,
-    ),
-    "continuous": re.compile(
-        r"\brates\b|rate matrix|generator|intensit|continuous|интенсивност|непрерывн", re.I
-    ),
-}
+_MOST_FORMULAS = 20_000  # cells of a sheet that is searched for a matrix of formulas
 _LONGEST_PASTE = 1_000_000
 _SHRED = re.compile(
     r"(?:^|\s)[-−]?[\d.,/]*\d%?[\s;&]+[-−]?\.?\d"  # two numbers in one cell
     r"|^[^\[({]*[\])}]|[\[({][^\])}]*$|[⎛-⎭]|\\[a-z]{4}"  # half a pair of brackets, or LaTeX
-    r"|->|=>|[→⟶⇒]"
 )
 
 
-class KindInDoubt(MarkovError):
-    """The numbers could be probabilities or rates."""
+class Arrows(NamedTuple):
+    """What a text says, whether or not it makes a chain."""
 
-
-@dataclass
-class _Entries:
-    """The numbers that were given, with the exact value of each that a float would spoil."""
-
-    layout: Layout
-    sources: np.ndarray
-    targets: np.ndarray
-    values: np.ndarray
-    fractions: dict[int, Fraction]
-
-    @property
-    def loops(self) -> np.ndarray:
-        return self.sources == self.targets
-
-    def sums(self, ends: np.ndarray) -> np.ndarray:
-        return np.bincount(ends, self.values, self.layout.size)
+    states: list[str] | None
+    size: int
+    arrows: dict[tuple[int, int], Any]  # Fractions and sympy expressions; loops only where they were typed
+    is_matrix: bool
 
 
 def read_chain(
@@ -75,39 +53,71 @@ def read_chain(
     sheet: str | None = None,
     normalize: bool = False,
 ) -> DiscreteChain | ContinuousChain:
-    """The chain in a CSV, TSV, XLSX or ODS file, or in pasted text: a matrix, or edges (from, to, value).
+    """The chain in a table (CSV, XLSX, XLS, ODS) or in text: a matrix, edges, or arrows with named rates.
 
     ``kind`` is "discrete" or "continuous", for numbers that could be probabilities or rates. ``columns=True``
     says that a matrix is written by columns; three headers, or positions from 1, pick an edge list's columns.
-    ``sheet`` names a workbook's sheet. ``normalize=True`` divides each row by its sum.
+    ``sheet`` names a workbook's sheet. ``normalize=True`` divides each row by its sum. Whatever stands
+    around the numbers and isn't used is named in a warning.
 
     >>> chain = read_chain("[0,8 0,2; 1/3 2/3]")
     >>> chain.exact().stationary().tolist()
     [Fraction(5, 8), Fraction(3, 8)]
+    >>> read_chain("up -> down: 2*lam\\ndown -> up: 1/8", kind="continuous").stationary()["up"]
+    1/(16*lam + 1)
     """
     if kind not in (None, "discrete", "continuous"):
         raise MarkovError(f'kind is {kind!r}. Give "discrete" for probabilities or "continuous" for rates.')
     if normalize and kind == "continuous":
         raise MarkovError("rates need not sum to 1, so they can't be normalized. Drop normalize.")
-    picked = _picked(columns)
-    entries = _choose(_sheets(source), sheet, kind, picked)
+    entries = _choose(_sheets(source), sheet, kind, _picked(columns))
     layout = entries.layout
-    if columns is True:
-        if layout.pairs is not None:
-            raise MarkovError(
-                f"{layout.sheet.place} is a list of edges, not a matrix written by columns. To turn its "
-                "arrows round, name the columns in the other order: columns=(to, from, value)."
-            )
-        entries.sources, entries.targets = entries.targets, entries.sources
-    kind = kind or ("discrete" if normalize else layout.kind) or _tell_kind(entries)
-    states = _states(layout)
+    entries.account.notes += check_twins(layout)
+    kind = settle(entries, kind, columns if isinstance(columns, bool) else None, normalize)
+    states = states_of(layout)
     try:
-        return _build(entries, states, kind, normalize)
+        chain: DiscreteChain | ContinuousChain = build(entries, states, kind, normalize)
     except MarkovError as error:
-        cure = "drop columns=True (--by-columns)" if columns else "pass columns=True (--by-columns)"
-        message = str(error).replace("transpose the matrix", f"transpose the matrix, or {cure}")
-        message = message.replace("normalize=True", "normalize=True (--normalize)")
-        raise MarkovError(f"{layout.sheet.place}: {message}") from None
+        raise MarkovError(f"{layout.sheet.place}: {_with_options(str(error), entries, columns)}") from None
+    entries.account.close()
+    return chain
+
+
+def _with_options(message: str, entries: Entries, columns: Any) -> str:
+    """The engine's advice, in terms of what a reader of files can do."""
+    cure = "pass columns=True (--by-columns)"
+    if entries.turned:
+        cure = "drop columns=True (--by-columns)" if columns else "pass columns=False"
+    message = message.replace("transpose the matrix", f"transpose the matrix, or {cure}")
+    message = message.replace("normalize=True", "normalize=True (--normalize)")
+    message = message.replace("a matrix of rates makes a ContinuousChain", 'for rates pass kind="continuous"')
+    if entries.told_by and "kind=" not in message and not entries.layout.declared:
+        message += f" The kind was taken from the words: {entries.told_by}; kind= (--kind) overrules them."
+    return message
+
+
+def read_arrows(text: str, kind: str) -> Arrows:
+    """The values in a text, one step before they are checked as a chain. The text is never a path."""
+    entries = _choose(read_sheets(_upload(text)), None, kind, None)
+    layout = entries.layout
+    entries.account.notes += check_twins(layout)
+    settle(entries, kind, None, False)
+    entries.account.close()
+    pairs = zip(entries.sources.tolist(), entries.targets.tolist(), strict=True)
+    arrows = {pair: entries.value(k) for k, pair in enumerate(pairs)}
+    return Arrows(layout.states, layout.size, arrows, layout.pairs is None)
+
+
+def _upload(text: str) -> Upload:
+    # In a Python string without r, LaTeX's \\begin, \\frac and \\right start with control characters.
+    text = re.sub(
+        "\x08(?=egin|order)|\f(?=rac)|\r(?=ight)|\t(?=imes|ext|frac)|\a(?=lpha)|\x08(?=eta)", _unescaped, text
+    )
+    return Upload("the text", text.encode("utf-8", "replace"))
+
+
+def _unescaped(control: re.Match[str]) -> str:
+    return "\\" + "bfrta"["\b\f\r\t\a".index(control[0])] if "{" in control.string else control[0]
 
 
 def _picked(columns: Any) -> list[str | int] | None:
@@ -125,20 +135,21 @@ def _picked(columns: Any) -> list[str | int] | None:
 
 
 def _sheets(source: Source) -> list[Sheet]:
-    if not isinstance(source, str | os.PathLike | Upload):
+    if not isinstance(source, str | os.PathLike | Upload) and not hasattr(source, "read"):
         raise MarkovError(
-            f"read_chain takes a file's path or pasted text, not a {type(source).__name__}. Give a list, an "
+            f"read_chain takes a file, its path or pasted text, not a {type(source).__name__}. Give a "
+            "list, an "
             "array or a DataFrame to DiscreteChain or ContinuousChain."
         )
     if isinstance(source, str) and not os.path.exists(source):
         numbers_only = re.fullmatch(r"[-\d\s.,;/%eE]*", source)
         is_file_name = re.search(r"\.[A-Za-z]{2,4}$", source)
-        if "\n" in source or numbers_only or (re.search(r"[\[({;&→>]", source) and not is_file_name):
-            source = Upload("the text", source.encode("utf-8", "replace"))
+        if "\n" in source or numbers_only or (re.search(r"[\[({;&→>]|^states:", source) and not is_file_name):
+            source = _upload(source)
     return read_sheets(source)
 
 
-def _choose(sheets: list[Sheet], title: str | None, kind: str | None, picked: Any) -> _Entries:
+def _choose(sheets: list[Sheet], title: str | None, kind: str | None, picked: Any) -> Entries:
     """The one sheet that holds a chain."""
     if title is not None:
         chosen = [sheet for sheet in sheets if sheet.title.casefold() == str(title).casefold()]
@@ -162,6 +173,11 @@ def _choose(sheets: list[Sheet], title: str | None, kind: str | None, picked: An
             f"{sheets[0].name} has tables on several sheets: {listed(sheet.title for sheet in sheets)}. "
             "Choose one with sheet= (--sheet)."
         )
+    for sheet in sheets:
+        if sheet is not found[0].layout.sheet and sheet.text is None:
+            text = " ".join(cell for row in sheet.rows[:50] for cell in row[:50] if cell)
+            if any(interpret(text)):
+                found[0].account.remarks.append(Remark(sheet.place, text, "beside"))
     return found[0]
 
 
@@ -171,31 +187,99 @@ def _digits(sheet: Sheet) -> int:
     return sum(sum(map(str.isdigit, text)) for text in cells if re.fullmatch(r"[-−]?\d*[.,/]?\d+%?", text))
 
 
-def _read_sheet(sheet: Sheet, kind: str | None, picked: Any) -> _Entries:
-    """Text is tried as a delimited table, then as something pasted from a document."""
+def _read_sheet(sheet: Sheet, kind: str | None, picked: Any) -> Entries:
+    """Text is tried as arrows, as a matrix in brackets, as a delimited table, and as cells between spaces."""
+
+    def read(cells: Sheet) -> Entries:
+        return read_entries(_layout(cells, kind, picked))
+
     if sheet.text is None:
-        return _entries(find_layout(sheet, kind, picked))
+        return read(sheet)
+    if not _is_headed(sheet):
+        if not picked and (parsed := arrow_text(sheet.text)):
+            return read_entries(arrow_layout(parsed, sheet.name, sheet.text))
+        if framed := read_framed(sheet.text, sheet.name):
+            return read(framed)
     shredded = not sheet.delimiter or _shredded(sheet)
     fault = layout = None
     try:
-        layout = find_layout(sheet, kind, picked)
+        layout = _layout(sheet, kind, picked)
         # States may have names such as "0 1" or "1) up", but then a header names the columns.
         headed = layout.states and layout.rows[0] > 0 and (layout.pairs is None or layout.heading.isalpha())
         if (layout.size > 1 or len(sheet.rows) == 1 or layout.heading) and (headed or not shredded):
-            return _entries(layout)
+            return read_entries(layout)
     except MarkovError as error:
         # Spaces can't mark a blank cell, so the other reading would shift the rest of its row.
         gaps = any("" in row[1:] for row in sheet.rows[:50])
         if not shredded and (gaps or len(sheet.text) > _LONGEST_PASTE):
             raise
+        if layout and layout.header is not None and layout.size > 1 and layout.heading.isalpha():
+            raise
         fault = error
     pasted = read_pasted(sheet.text, sheet.name)
     if fault is None or shredded or (layout is None and _digits(pasted) > 1.5 * _digits(sheet)):
-        return _entries(find_layout(pasted, kind, picked))
+        return read(pasted)
     with suppress(MarkovError):
-        if (entries := _entries(find_layout(pasted, kind, picked))).layout.size > 1:
+        if (entries := read(pasted)).layout.size > 1:
             return entries
     raise fault
+
+
+def _is_headed(sheet: Sheet) -> bool:
+    """Whether a header shows a delimited table, whose states may then hold arrows and brackets."""
+    corner, *names = sheet.rows[0]
+    if names and DECLARATION.fullmatch(corner) and sheet.rows[1:] and sheet.rows[1][0] in names:
+        return True
+    if len(names) > 1 and names == [row[0] for row in sheet.rows[1:]]:
+        return True
+    with suppress(MarkovError):
+        return edge_header(sheet) is not None
+    return False
+
+
+def _layout(sheet: Sheet, kind: str | None, picked: Any) -> Layout:
+    """A cell such as "1-p" may be a label too, so it counts as a value only where it has to."""
+    framed = isinstance(sheet, Pasted) and sheet.framed
+    if framed and (masked := _without_formulas(sheet)):
+        with suppress(MarkovError):
+            return replace(find_layout(masked, kind, picked), sheet=sheet)
+    try:
+        return find_layout(sheet, kind, picked)
+    except MarkovError:
+        if not framed and (masked := _without_formulas(sheet)):
+            with suppress(MarkovError):
+                if (layout := find_layout(masked, kind, picked)).size > 1:
+                    return replace(layout, sheet=sheet)
+        raise
+
+
+def _without_formulas(sheet: Sheet) -> Sheet | None:
+    """The sheet with a number in place of each formula that is not a label."""
+    table = [row for row in sheet.rows if len(row) > 1]
+    if not table or sheet.size > _MOST_FORMULAS:
+        return None
+    cells = [text for row in table for text in row]
+    if not getattr(sheet, "framed", False) and not any(
+        is_formula(text) and (is_greek(text) or (re.search(r"[^\W\d]", text) and not text.isidentifier()))
+        for text in cells
+    ):
+        return None  # letters alone are labels
+    top, down = table[0], [row[0] for row in table[1:]]
+    cornered = len(top) < len(table[-1]) or not is_formula(top[0])
+    labelled = cornered and set(down) <= set(top)
+    rows = [
+        [
+            "0.5"
+            if len(row) > 1
+            and is_formula(text)
+            and not is_numeric(sheet, i, j)
+            and not (labelled and (j == 0 or row is top))
+            else text
+            for j, text in enumerate(row)
+        ]
+        for i, row in enumerate(sheet.rows)
+    ]
+    return replace(sheet, rows=rows) if rows != sheet.rows else None
 
 
 def _shredded(sheet: Sheet) -> bool:
@@ -207,139 +291,3 @@ def _shredded(sheet: Sheet) -> bool:
     broken = [len(text) < 300 and _SHRED.search(text) for text in unquoted]
     split = [row for row in rows if len(row) > 1 and any(letter.isdigit() for letter in "".join(row))]
     return not split or 2 * sum(map(bool, broken)) >= len(split)
-
-
-def _entries(layout: Layout) -> _Entries:
-    sheet = layout.sheet
-    exact = _declares(layout, EXACT)
-    sources, targets = [], []
-    values: list[float] = []
-    fractions: dict[int, Fraction] = {}
-    parsed: dict[str, Fraction] = {}
-    for k, i in enumerate(layout.rows):
-        row = sheet.rows[i]
-        for m, j in enumerate(layout.columns):
-            text = row[j] if j < len(row) else ""
-            source, target = (k, m) if layout.pairs is None else layout.pairs[k]
-            if not text or text in DASHES or (text == "0" and source != target):
-                continue
-            if not exact and _PLAIN.fullmatch(text):
-                value = float(text)
-            else:
-                number = parsed[text] = parsed.get(text) or sheet.cell(i, j).number()
-                if abs(number) > 1e300:
-                    raise MarkovError(f"{sheet.cell(i, j).place}: {excerpt(text)} is too large. Correct it.")
-                value = float(number)
-                if layout.size <= EXACT_STATES and (exact or number != Fraction(repr(value))):
-                    fractions[len(values)] = number
-            if value < 0 and source != target:
-                raise MarkovError(f"{sheet.cell(i, j).place}: {text} is negative. Give 0 or more.")
-            sources.append(source)
-            targets.append(target)
-            values.append(value)
-    return _Entries(
-        layout, np.array(sources, int), np.array(targets, int), np.array(values, float), fractions
-    )
-
-
-def _declares(layout: Layout, remark: str) -> bool:
-    return bool(DECLARATION.fullmatch(layout.heading)) and remark in layout.heading
-
-
-def _tell_kind(entries: _Entries) -> str:
-    """Only rates have a negative diagonal and only probabilities a positive one; the rest takes thought."""
-    layout, diagonal = entries.layout, entries.values[entries.loops]
-    if (diagonal != 0).any():
-        return "continuous" if (diagonal < 0).sum() > (diagonal > 0).sum() else "discrete"
-    rows, columns = entries.sums(entries.sources), entries.sums(entries.targets)
-    near_one = max((abs(rows - 1) < 0.021).mean(), layout.pairs is None and (abs(columns - 1) < 0.021).all())
-    if near_one > 0.5 and entries.values.max() <= 1:
-        reason = (
-            "nothing stands on the diagonal, as with rates, but the sums are about 1, as with probabilities"
-        )
-    elif len(diagonal) == 0 and rows.max() <= 1 + TOLERANCE:
-        reason = (
-            "no state's values sum to more than 1, so they could be rates, or probabilities without loops"
-        )
-    else:
-        return "continuous"
-    said = [kind for kind, words in _TITLES.items() if any(map(words.search, layout.title))]
-    if len(said) == 1:
-        return said[0]
-    raise KindInDoubt(
-        f'{layout.sheet.place} is ambiguous: {reason}. Pass kind="discrete" (--kind discrete) for '
-        'probabilities, or kind="continuous" (--kind continuous) for rates.'
-    )
-
-
-def _states(layout: Layout) -> list[Hashable]:
-    if layout.states is None:
-        return [f"S{number}" for number in range(1, layout.size + 1)]
-    if not _declares(layout, LITERAL):
-        return [str(state) for state in layout.states]
-    states = []
-    for text in layout.states:
-        try:
-            states.append(ast.literal_eval(text))  # reads constants, and runs nothing
-        except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
-            raise MarkovError(
-                f'{layout.sheet.place} says "{LITERAL}", and {excerpt(text)} is not one. Put it in single '
-                "quotes, or remove those words."
-            ) from None
-    return states
-
-
-def _build(entries: _Entries, states: list[Hashable], kind: str, normalize: bool) -> Any:
-    layout, size = entries.layout, entries.layout.size
-    places = entries.sources, entries.targets
-    stays = np.zeros(size)
-    if kind == "discrete" and not normalize:
-        stays = _stays(entries, states)
-    elif kind == "continuous":
-        for k in np.flatnonzero(entries.loops & (entries.values > 0))[:1]:
-            raise MarkovError(
-                f"{quoted(states[entries.sources[k]])} leads to itself with {entries.values[k]:g}, but rates "
-                'have no loops. Make that 0, or pass kind="discrete" (--kind discrete) for probabilities.'
-            )
-    exact = _declares(layout, EXACT) and size <= EXACT_STATES
-    matrix: Any
-    if layout.pairs is not None and size > SPARSE_FROM and not exact and not entries.fractions:
-        from scipy import sparse
-
-        matrix = sparse.csr_array((entries.values, places), shape=(size, size)) + sparse.diags_array(stays)
-    else:
-        matrix = np.diag(stays)
-        matrix[places] = entries.values
-        if size <= EXACT_STATES and (exact or entries.fractions or stays.any()):
-            matrix = _typed(matrix, entries, stays, Fraction if exact else str)
-    if kind == "continuous":
-        return ContinuousChain(matrix, states)
-    return DiscreteChain(matrix, states, normalize=normalize)
-
-
-def _stays(entries: _Entries, states: list[Hashable]) -> np.ndarray:
-    """Where no loop is given, staying fills the row to 1, as on a graph drawn without loops."""
-    sums = entries.sums(entries.sources)
-    open_rows = np.ones(len(states), dtype=bool)
-    open_rows[entries.sources[entries.loops]] = False
-    if entries.layout.pairs is None and not open_rows.all():
-        return np.zeros(len(states))  # beside a diagonal that is filled in, a blank is 0
-    for i in np.flatnonzero(open_rows & (sums > 1 + TOLERANCE))[:1]:
-        raise MarkovError(
-            f"the values out of {quoted(states[i])} sum to {sums[i]:.12g}, which is more than 1. Lower them, "
-            'or pass kind="continuous" (--kind continuous) if they are rates.'
-        )
-    return np.where(open_rows & (1 - sums > 1e-14), 1 - sums, 0)
-
-
-def _typed(floats: np.ndarray, entries: _Entries, stays: np.ndarray, form: type) -> np.ndarray:
-    """The matrix with its fractions as text, which a float model keeps for `.exact()`, or as Fractions."""
-    matrix = floats.astype(object)
-    for k, fraction in entries.fractions.items():
-        matrix[entries.sources[k], entries.targets[k]] = form(fraction)
-    for i in np.flatnonzero(stays):
-        matrix[i, i] = 0
-        matrix[i, i] = form(1 - sum(map(rational, filter(None, matrix[i]))))
-    if form is Fraction:
-        matrix[0, 0] = Fraction(matrix[0, 0])  # a matrix of zeros is exact too
-    return matrix

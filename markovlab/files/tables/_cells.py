@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -25,14 +26,22 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,250: a thousand and more, or one and a quarter
-_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
+# Arithmetic that a cell is unlikely to mean: an estimate with its error, a range, a pair.
+_TWO_NUMBERS = re.compile(
+    r"[\d%] ?[(\[][\d.,; %-]+[)\]]$|\+ ?/? ?-|^(?!1 ?[-–−] ?0?[.,])[\d.,]+%? ?[-–−] ?[\d.,]+%?$"
+)
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?%?")
-_MIXED = re.compile(r"([-+]?)(\d{1,15}) +(\d{1,15}/\d{1,15})")  # how a spreadsheet shows a fraction
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\u2060")) | {0xA0: " ", 0x202F: " "}
 
 
 class Stored(str):
     """The text of a number that a workbook stores as a number, so that its point is beyond doubt."""
+
+    __slots__ = ()
+
+
+class Percent(Stored):
+    """A stored number that is shown as a percentage: 0.8 for 80%."""
 
     __slots__ = ()
 
@@ -86,6 +95,7 @@ class Sheet:
     rows: list[list[str]] = field(default_factory=list, repr=False)
     lines: list[int] = field(default_factory=list, repr=False)  # each row's number in the file
     widths: list[int] = field(default_factory=list, repr=False)  # each row's length with its last blanks
+    merged: list[tuple[range, range]] = field(default_factory=list, repr=False)  # rows from 1, columns from 0
     size: int = 0
 
     def add(self, line: int, row: list[str]) -> None:
@@ -114,6 +124,14 @@ class Sheet:
 
     def cell(self, i: int, j: int) -> "Cell":
         return Cell(self, i, j)
+
+    def merged_over(self, i: int, j: int) -> str:
+        """What a blank cell shows because it is merged with one above it or to its left."""
+        for lines, columns in self.merged:
+            if self.lines[i] in lines and j in columns:
+                top = bisect_left(self.lines, lines[0])
+                return self.cell(top, columns[0]).text if self.lines[top] == lines[0] else ""
+        return ""
 
     def may_group_with(self, mark: str) -> bool:
         """Whether other numbers have the other decimal mark, or none tells and commas part the cells."""
@@ -170,8 +188,9 @@ class Cell:
     def is_date(self) -> bool:
         return bool(_DATE.fullmatch(self.shown))
 
-    def number(self) -> Fraction:
-        text = self.text
+    def number(self, part: str | None = None) -> Fraction:
+        """The number in the cell, or in this part of its text."""
+        text = self.text if part is None else part
         if not text:
             raise MarkovError(f"{self.place} is empty. Put a number there.")
         if self.is_date:
@@ -185,9 +204,9 @@ class Cell:
                 f'{self.place}: "{text}" is ambiguous: here "{grouped[1]}" may set off thousands. '
                 f"Write {text}0 for the fraction or {text.replace(grouped[1], '')} for the whole number."
             )
+        if _TWO_NUMBERS.search(text[:200]):
+            raise MarkovError(f"{self.place}: {excerpt(text)} is not a number, but two. Keep one of them.")
         try:
-            if mixed := _MIXED.fullmatch(text):
-                return (int(mixed[2]) + parse_number(mixed[3])) * (-1 if mixed[1] == "-" else 1)
-            return parse_number(text.replace(" ", "") if _SPACED.fullmatch(text) else text)
+            return parse_number(text)
         except MarkovError as error:
             raise MarkovError(f"{self.place}: {error}") from None

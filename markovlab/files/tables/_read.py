@@ -3,11 +3,12 @@
 import os
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from markovlab.files.tables._cells import MOST_BYTES, Sheet
 from markovlab.files.tables._delimited import decode, read_text
 from markovlab.files.tables._workbooks import read_workbook
+from markovlab.files.tables._xls import read_xls
 from markovlab.wording._errors import MarkovError
 
 
@@ -18,10 +19,9 @@ class Upload(NamedTuple):
     content: bytes
 
 
-Source = str | os.PathLike[str] | Upload
+Source = str | os.PathLike[str] | Upload | IO[str] | IO[bytes]
 
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old Excel or Word file (.xls, .doc), or is protected by a password",
     b"%PDF-": "a PDF document",
     b"{\\rtf": "an RTF document",
 }
@@ -31,6 +31,8 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 def read_bytes(source: Source) -> Upload:
     if isinstance(source, Upload):
         name, content = source.name, bytes(source.content)
+    elif not isinstance(source, str | os.PathLike):
+        name, content = _read_stream(source)
     else:
         path = Path(os.path.expanduser(source))
         name = path.name
@@ -41,7 +43,9 @@ def read_bytes(source: Source) -> Upload:
                 if os.fstat(file.fileno()).st_size > MOST_BYTES:
                     raise _too_large(name)
                 content = file.read(MOST_BYTES + 1)
-        except FileNotFoundError:
+        except MarkovError:
+            raise
+        except (FileNotFoundError, ValueError):  # no system has a name with a null in it
             raise MarkovError(f"there is no file {path}. Check its name and its folder.") from None
         except OSError as error:
             raise MarkovError(
@@ -50,6 +54,18 @@ def read_bytes(source: Source) -> Upload:
     if len(content) > MOST_BYTES:
         raise _too_large(name)
     return Upload(name, content)
+
+
+def _read_stream(stream: IO[str] | IO[bytes]) -> Upload:
+    name = getattr(stream, "name", None)
+    name = os.path.basename(name) if isinstance(name, str) else "the text"
+    try:
+        content = stream.read(MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise MarkovError(f"{name} can't be read: {error}. Give its path, or open it for reading.") from None
+    if not content:
+        raise MarkovError(f"{name} is empty, or has been read to its end. Rewind it with .seek(0).")
+    return Upload(name, content.encode("utf-8", "replace") if isinstance(content, str) else bytes(content))
 
 
 def _too_large(name: str) -> MarkovError:
@@ -66,6 +82,8 @@ def read_sheets(source: Source) -> list[Sheet]:
             raise MarkovError(f"{name} is {what}. Save the table as XLSX, ODS or CSV.")
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         sheets = read_workbook(content, name)
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        sheets = read_xls(content, name)
     else:
         text = decode(content, name)
         if _MARKUP.match(text):

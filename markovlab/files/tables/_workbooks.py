@@ -16,6 +16,7 @@ from markovlab.files.tables._cells import (
     MOST_CELLS,
     MOST_CHARACTERS,
     MOST_UNPACKED_BYTES,
+    Percent,
     Sheet,
     Stored,
     Unusable,
@@ -25,7 +26,7 @@ from markovlab.files.tables._cells import (
 from markovlab.wording._errors import MarkovError
 
 # All that zipfile, the XML parsers and openpyxl raise on a damaged file; they have no common base.
-_DAMAGE = (
+DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     ParseError,
@@ -41,6 +42,8 @@ _DAMAGE = (
 )
 _MOST_ROWS = 2**24  # LibreOffice's largest sheet
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
+MOST_MERGES = 10_000
 _ESCAPE = re.compile("_x(00[01][0-9A-F])_")
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -62,18 +65,33 @@ def read_workbook(content: bytes, name: str) -> list[Sheet]:
             if "mimetype" in members and b"opendocument.spreadsheet" in archive.read("mimetype"):
                 return list(_ods_sheets(archive, name))
             if any(re.fullmatch(r"xl/workbook\w*\.xml", member) for member in members):
-                parts = (part for part in members if part.startswith("xl/worksheets/"))
-                return _xlsx_sheets(content, name, any(_FORMULA.search(archive.read(part)) for part in parts))
+                return _xlsx_sheets(content, name, archive)
     except MarkovError:
         raise
-    except _DAMAGE as error:
-        raise MarkovError(
-            f"{name} is damaged or protected by a password. Open it in a spreadsheet program and save it "
-            "again as XLSX or CSV."
-        ) from error
+    except DAMAGE as error:
+        raise damaged(name) from error
     raise MarkovError(
         f"{name} is an archive or a document, not a spreadsheet. Save the table as CSV, XLSX or ODS."
     )
+
+
+def damaged(name: str) -> MarkovError:
+    return MarkovError(
+        f"{name} is damaged or protected by a password. Open it in a spreadsheet program and save it "
+        "again as "
+        "XLSX or CSV."
+    )
+
+
+def stored_number(value: float, style: str) -> Stored:
+    """A number under one of Excel's number formats."""
+    style = re.sub(r'"[^"]*"|\\.', "", style.split(";")[0])
+    text = _number_text(value, len(style) if set(style) == {"0"} else 0, bool(re.search(r"[?#]/", style)))
+    return Percent(text) if "%" in style else text
+
+
+def stored_date(value: datetime) -> str:
+    return str(value.date() if value.time() == time() else value.replace(microsecond=0))
 
 
 def _number_text(value: float, digits: int = 0, fraction: bool = False) -> Stored:
@@ -87,7 +105,7 @@ def _number_text(value: float, digits: int = 0, fraction: bool = False) -> Store
     return Stored(repr(value))
 
 
-def _string(text: str, name: str) -> str:
+def stored_text(text: str, name: str) -> str:
     if len(text) > MOST_CHARACTERS:
         raise _too_long(name)
     return clean(text)
@@ -97,8 +115,17 @@ def _too_long(name: str) -> MarkovError:
     return MarkovError(f"{name} has a cell of more than {MOST_CHARACTERS:,} characters. Shorten it.")
 
 
-def _xlsx_sheets(content: bytes, name: str, has_formulas: bool) -> list[Sheet]:
+def _xlsx_sheets(content: bytes, name: str, archive: zipfile.ZipFile) -> list[Sheet]:
     from openpyxl import load_workbook
+    from openpyxl.utils import range_boundaries
+
+    # Reading row by row, openpyxl gives neither merged cells nor a formula together with its value.
+    merges, has_formulas = {}, False
+    for part in archive.namelist():
+        if part.startswith("xl/worksheets/"):
+            xml = archive.read(part)
+            has_formulas = has_formulas or bool(_FORMULA.search(xml))
+            merges[part] = [range_boundaries(found.decode()) for found in _MERGE.findall(xml)[:MOST_MERGES]]
 
     def opened(values: bool) -> Any:
         return closing(load_workbook(io.BytesIO(content), read_only=True, data_only=values, keep_links=False))
@@ -113,6 +140,8 @@ def _xlsx_sheets(content: bytes, name: str, has_formulas: bool) -> list[Sheet]:
                 twin.reset_dimensions()
                 sheet = Sheet(name, page.title, hidden=page.sheet_state != "visible")
                 sheet.size = sheets[-1].size if sheets else 0
+                for left, top, right, bottom in merges.get(page._worksheet_path, ()):
+                    sheet.merged.append((range(top, bottom + 1), range(left - 1, right)))
                 sources = twin.iter_rows() if has_formulas else None
                 for line, row in enumerate(page.iter_rows(), 1):
                     if line > _MOST_ROWS:
@@ -133,14 +162,13 @@ def _xlsx_text(cell: Any, source: Any, name: str) -> str:
     if cell.data_type == "e":
         return Unusable(value)
     if isinstance(value, str):
-        return _string(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value), name)
+        return stored_text(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value), name)
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
-        style = cell.number_format.split(";")[0]
-        return _number_text(value, len(style) if set(style) == {"0"} else 0, bool(re.search(r"[?#]/", style)))
+        return stored_number(value, cell.number_format)
     if isinstance(value, datetime):
-        return str(value.date() if value.time() == time() else value.replace(microsecond=0))
+        return stored_date(value)
     return value.isoformat() if isinstance(value, date | time) else str(value)
 
 
@@ -160,6 +188,7 @@ def _ods_sheets(archive: zipfile.ZipFile, name: str) -> Iterator[Sheet]:
                 if sheet.size + len(row) * repeats > MOST_CELLS:
                     raise too_many_cells(name)
                 sheet.fill((line + k, row) for k in range(repeats if row else 0))
+                sheet.merged += _ods_merges(element, line) if len(sheet.merged) < MOST_MERGES else ()
                 line += repeats
                 element.clear()
             elif element.tag == _TABLE + "table":
@@ -171,6 +200,15 @@ def _ods_sheets(archive: zipfile.ZipFile, name: str) -> Iterator[Sheet]:
 
 def _repeats(element: Element, attribute: str) -> int:
     return max(1, int(element.get(attribute, 1)))
+
+
+def _ods_merges(element: Element, line: int) -> Iterator[tuple[range, range]]:
+    column = 0
+    for cell in element:
+        down, across = (_repeats(cell, f"{_TABLE}number-{way}-spanned") for way in ("rows", "columns"))
+        if down * across > 1:
+            yield range(line, line + down), range(column, column + across)
+        column += _repeats(cell, _TABLE + "number-columns-repeated")
 
 
 def _ods_row(element: Element, name: str) -> list[str]:
@@ -192,17 +230,18 @@ def _ods_row(element: Element, name: str) -> list[str]:
 def _ods_text(cell: Element, name: str) -> str:
     kind, formula = cell.get(_OFFICE + "value-type"), cell.get(_TABLE + "formula")
     paragraphs = cell.findall(_TEXT + "p")  # a comment's paragraphs lie deeper
-    shown = _string("\n".join(_ods_words(paragraph, name) for paragraph in paragraphs), name)
+    shown = stored_text("\n".join(_ods_words(paragraph, name) for paragraph in paragraphs), name)
     if cell.get(_CALC + "value-type") == "error":
         return Unusable(shown or "#VALUE!")
     if kind in ("float", "percentage", "currency"):
         digits = len(shown) if shown.isdigit() else 0
-        return _number_text(float(cell.attrib[_OFFICE + "value"]), digits, "/" in shown)
+        text = _number_text(float(cell.attrib[_OFFICE + "value"]), digits, "/" in shown)
+        return Percent(text) if kind == "percentage" else text
     if kind == "date":
         return cell.attrib[_OFFICE + "date-value"].removesuffix("T00:00:00").replace("T", " ")
     if formula and kind is None and not paragraphs:
         return Unusable("=" + formula.partition("=")[2])
-    return shown or _string(cell.get(_OFFICE + "string-value", ""), name)
+    return shown or stored_text(cell.get(_OFFICE + "string-value", ""), name)
 
 
 def _ods_words(element: Element, name: str) -> str:

@@ -162,7 +162,7 @@ def test_doubt_is_asked_about(text):
         (",a,b\na,1-Mar,2-Mar\nb,1,0", "line 2, column 2 holds the date"),
         (",a,b\na,1,0\nc,0,1", 'differ in "b", "c"'),
         (",a,a\na,1,0\na,0,1", "line 3.*named twice"),
-        (",a,b,c\na,1,0,0\nb,0,1,0", "2 by 3, not square"),
+        (",a,b,c\na,0,2,1\nb,3,0,4", 'no row for "c"'),
         ("from,to,rate\na,b,1\na,b,2", 'line 3 repeats the edge from "a" to "b" of row 2'),
         ("from,to,rate\na,b,1\nb,a", "line 3 is incomplete"),
         ("from,to,rate\na,b,1\nb", "line 3 is incomplete"),

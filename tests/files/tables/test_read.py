@@ -106,7 +106,7 @@ def test_delimited_text(text, rows):
         (b" \n,,\n", "is empty"),
         (b'a,b\n"Ann,1\nBob,2\n', "line 2: a quotation mark"),
         (b'a,b\n"Ann,1\n"Bob",2\n', "line 2: a quotation mark"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged or protected"),
         ("п»їname\n".encode(), "wrong encoding"),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table>", "web page"),
