@@ -23,6 +23,7 @@ from markovlab.engine.models._semi_markov import SemiMarkovProcess as SemiMarkov
 from markovlab.engine.stays._stay import Stay as Stay
 from markovlab.files.chains._reader import read_chain as read_chain
 from markovlab.files.chains._reader import write_chain as write_chain
+from markovlab.practice import check as check
 from markovlab.practice._self_check import exercise as exercise
 from markovlab.views import labs as labs
 from markovlab.views.graphs._draw import draw as draw

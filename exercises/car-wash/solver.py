@@ -24,7 +24,9 @@ def solve(v):
 
 
 def show(v):
-    return {"most": v.bays + v.places}
+    ratio = v.bays * v.mu / v.lam  # of each state's probability to the next one's, while cars wait
+    weight = sum((v.places - k) * ratio**k for k in range(int(v.places)))
+    return {"most": v.bays + v.places, "queue_weight": weight}
 
 
 def slips(v):

@@ -1,3 +1,5 @@
+import math
+
 import markovlab as ml
 
 TITLES = {"en": ("No calls", "Many calls"), "ru": ("Ни одного звонка", "Много звонков")}
@@ -16,6 +18,11 @@ def solve(v):
     if answers["at_least"] < 0.01:  # Subtracting from 1 would leave a student too few digits.
         raise ml.MarkovError("k calls or more are too rare to work out by hand. Lower k.")
     return answers | {"gap": 60 / v.rate}
+
+
+def show(v):
+    mean = v.rate * v.minutes / 60
+    return {"fewer_weight": sum(mean**m / math.factorial(m) for m in range(int(v.k)))}
 
 
 def slips(v):

@@ -20,6 +20,11 @@ def solve(v):
     return answers(final(*rates(v)))
 
 
+def show(v):
+    p = final(*rates(v))
+    return {"first": p[0], "mean": answers(p)["broken"]}
+
+
 def slips(v):
     births, deaths = rates(v)
     p = final(births, deaths)

@@ -15,7 +15,7 @@ def solve(v):
 
 
 def show(v):
-    return {"graph": chain(v)}
+    return {"graph": chain(v), "second": chain(v).distribution(v.t, "S1")["S2"]}
 
 
 def slips(v):

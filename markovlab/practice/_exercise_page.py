@@ -42,8 +42,9 @@ def show_text(markdown: Callable[[Any], str], lang: str) -> None:
         display({"text/markdown": text.strip(), "text/plain": text.strip()}, raw=True)
 
 
-def show(statement: Callable[[Any], str], form: Form, lang: str) -> None:
+def show(statement: Callable[[Any], str], form: Form, lang: str, on_paper: str = "") -> None:
+    """``on_paper`` is Markdown that stands for the form where no kernel runs."""
     _ = translator(lang, "exercises")
     show_text(statement, lang)
     note = _("Run this cell to get answer boxes, hints and the solution.")
-    display(Live(form.widget, note, fallback={"text/markdown": f"*{note}*"}))
+    display(Live(form.widget, note, fallback={"text/markdown": f"{on_paper}\n\n*{note}*".strip()}))

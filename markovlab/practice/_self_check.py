@@ -11,6 +11,7 @@ from markovlab.practice._verdicts import judged
 from markovlab.practice.bank._exercise import load
 from markovlab.practice.bank._key import heading
 from markovlab.practice.bank._variant import Variant
+from markovlab.practice.judge._judge import key_text, kind_of
 from markovlab.practice.judge._mark import Mark
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._language import check_language, translator
@@ -72,9 +73,12 @@ class Task:
         return dict(self._variant.data)
 
     @property
-    def answers(self) -> dict[str, float]:
-        """The right answers, by question."""
-        return {name: question["answer"] for name, question in self._questions.items()}
+    def answers(self) -> dict[str, Any]:
+        """The right answers, by question: a number as a float, and any other as it may be typed."""
+        return {
+            name: question["answer"] if kind_of(question) == "number" else key_text(question)
+            for name, question in self._questions.items()
+        }
 
     @cached_property
     def statement(self) -> str:

@@ -15,15 +15,16 @@ from typing import Any
 from markovlab.files._bundled import bundled
 from markovlab.files.tables._delimited import decode
 from markovlab.files.tables._read import Source, read_bytes
+from markovlab.practice.bank._asked import Asked, is_names, is_tolerance
 from markovlab.practice.bank._parameters import FRESH, Dice, Table, fresh_label
 from markovlab.practice.bank._solver import Solver, SolverFault
 from markovlab.practice.bank._text import Text
 from markovlab.practice.bank._variant import Variant
-from markovlab.wording._errors import MarkovError, listed
+from markovlab.wording._errors import MarkovError, listed, warn
 from markovlab.wording._fractions import rational
 from markovlab.wording._language import LANGUAGES, N_, check_language
 
-FORMAT = 1
+FORMAT = 2
 THEMES = {
     "discrete-chains": N_("Discrete chains"),
     "inhomogeneous-chains": N_("Inhomogeneous chains"),
@@ -36,7 +37,7 @@ THEMES = {
 LEVELS = {"routine": N_("routine"), "standard": N_("standard"), "demanding": N_("demanding")}
 
 _SETTINGS = "exercise.toml"
-_KEYS = ("format", "parameters", "theme", "level", "tolerance", "digits")
+_KEYS = ("format", "parameters", "theme", "level", "tolerance", "digits", "questions")
 _TABLES = tuple(f"variants.{suffix}" for suffix in ("csv", "tsv", "xlsx", "ods"))
 _MOST_DIGITS = 4
 _MOST_THROWS = 1000
@@ -76,15 +77,19 @@ class Exercise:
         self.name = self.folder.name
         self._contents: dict[str, bytes] = {}
         self._read_settings()
+        choices = [name for name, asked in self.asked.items() if asked.kind == "choice"]
         self._texts = {
-            lang: Text(self._read(f"{lang}.md"), f"{self.name}/{lang}.md")
+            lang: Text(self._read(f"{lang}.md"), f"{self.name}/{lang}.md", choices)
             for lang in LANGUAGES
             if (self.folder / f"{lang}.md").is_file()
         }
         self.languages = list(self._texts)
         self.question_ids = self._question_ids()
+        self.asked = {name: self.asked.get(name, Asked()) for name in self.question_ids}
         self.table = self._own_table()
         self.solver = Solver(self.folder / "solver.py", self._read("solver.py"))
+        if self.format < 2 and self.solver.has("more_slips"):
+            warn(f'{self.solver.name} has more_slips(), which counts only with "format = 2" in {_SETTINGS}.')
         self.can_draw = self.solver.has("draw")
         if not self.table and not self.can_draw:
             raise MarkovError(
@@ -116,7 +121,7 @@ class Exercise:
                 line = found and 1 + text.count("\n", 0, found.start())
                 raise MarkovError(f"{file}, line {line}: {cure}" if line else f"{file}: {cure}")
 
-        version = settings.get("format")
+        version = self.format = settings.get("format", 0)
         require(type(version) is int and version > 0, "format", f'it must say "format = {FORMAT}".')
         require(
             settings["format"] <= FORMAT,
@@ -129,12 +134,12 @@ class Exercise:
         require(self.level in LEVELS, "level", f"the level must be one of {listed(LEVELS)}.")
         self.tolerance = settings.get("tolerance", 0.002)
         require(
-            type(self.tolerance) is float and 1e-12 <= self.tolerance <= 0.2,
+            is_tolerance(self.tolerance),
             "tolerance",
             "the tolerance must be a share from 1e-12 to 0.2, such as 0.002 for 0.2%.",
         )
         names = self.parameters = settings.get("parameters", [])
-        require(_is_names(names), "parameters", 'list the table\'s columns, as in parameters = ["a", "b"].')
+        require(is_names(names), "parameters", 'list the table\'s columns, as in parameters = ["a", "b"].')
         for name in names:
             require(
                 name.isidentifier()
@@ -149,12 +154,21 @@ class Exercise:
         require(
             isinstance(rule, list)
             and len(rule) <= _MOST_DIGITS
-            and all(map(_is_names, rule))
+            and all(map(is_names, rule))
             and (not rule or sorted(name for group in rule for name in group) == sorted(names)),
             "digits",
             f'give each of up to {_MOST_DIGITS} digits its columns, as in digits = [["a", "b"], ["c"]], '
             "and name every parameter once.",
         )
+        require(version > 1 or "questions" not in settings, "format", '[questions] needs "format = 2".')
+        questions = settings.get("questions", {})
+        require(isinstance(questions, dict), "questions", "write [questions], and under it a line for each.")
+        self.asked: dict[str, Asked] = {}
+        for name, own in questions.items():
+            try:
+                self.asked[name] = Asked.read(own)
+            except MarkovError as error:
+                require(False, name, f'the question "{name}": {error}')
 
     def _question_ids(self) -> list[str]:
         if not self._texts:
@@ -166,6 +180,17 @@ class Exercise:
                     f"{first.file} asks {listed(first.questions)}, but {other.file} asks "
                     f"{listed(other.questions)}. Make them agree, or remove the language that you don't need."
                 )
+            for name, options in first.options.items():
+                if len(options) != len(other.options[name]):
+                    raise MarkovError(
+                        f'the question "{name}" has {len(options)} options in {first.file}, '
+                        f"but {len(other.options[name])} in {other.file}. Make them agree."
+                    )
+        if unknown := [name for name in self.asked if name not in first.questions]:
+            raise MarkovError(
+                f"{self.name}/{_SETTINGS} describes {listed(unknown)}, but {first.file} asks "
+                f"{listed(first.questions)}. Make the names agree."
+            )
         return list(first.questions)
 
     def _own_table(self) -> Table | None:
@@ -266,7 +291,3 @@ class Exercise:
         return {
             name: rational(self.solver.number(drawn[name], f'the drawn "{name}"')) for name in self.parameters
         }
-
-
-def _is_names(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(name, str) for name in value)

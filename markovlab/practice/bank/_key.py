@@ -1,6 +1,7 @@
 """What the commands ``exercises`` and ``answers`` print."""
 
 import json
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -13,6 +14,7 @@ from markovlab.files.tables._write import csv_text
 from markovlab.practice.bank._exercise import LEVELS, THEMES, Exercise, bank_names, load
 from markovlab.practice.bank._solver import SolverFault
 from markovlab.practice.bank._variant import Variant
+from markovlab.practice.judge._judge import key_text, kind_of
 from markovlab.practice.judge._numbers import answer_text
 from markovlab.wording._errors import MarkovError, listed, quoted
 from markovlab.wording._language import translator
@@ -79,11 +81,34 @@ def _datum(value: Fraction, lang: str) -> str:
 
 def _table(exercise: Exercise, variants: Sequence[Variant], lang: str) -> str:
     _ = translator(lang, "exercises")
-    rows = [[_("Variant"), *exercise.parameters, "|", *exercise.question_ids]]
+    numbers = [name for name, asked in exercise.asked.items() if asked.kind == "number"]
+    rows, others = [[_("Variant"), *exercise.parameters, *["|"] * bool(numbers), *numbers]], []
     for v in variants:
         data = [_datum(x, lang) for x in v.data.values()]
-        rows.append([v.label, *data, "|", *(_cell(x, lang) for x in v.answers.values())])
-    return "\n".join([f"{exercise.title(lang)} ({exercise.name})", "", *_aligned(rows)])
+        rows.append(
+            [v.label, *data, *["|"] * bool(numbers), *(_cell(v.answers[name], lang) for name in numbers)]
+        )
+        lines = [
+            [name * (k == 0), line]
+            for name, key in _other_keys(v, lang).items()
+            for k, line in enumerate(_short(key).splitlines())
+        ]
+        if lines:  # what fits in no cell stands under the table
+            others += ["", f"{rows[0][0]} {v.label}", *(f"  {line}" for line in _aligned(lines))]
+    return "\n".join([f"{exercise.title(lang)} ({exercise.name})", "", *_aligned(rows), *others])
+
+
+def _other_keys(variant: Variant, lang: str) -> dict[str, str]:
+    """The answers that are not numbers, as they may be typed."""
+    _ = translator(lang, "exercises")
+    if all(asked.kind == "number" for asked in variant.exercise.asked.values()):
+        return {}
+    others = (question for question in variant.questions(lang) if kind_of(question) != "number")
+    return {q["id"]: _("See the solution.") if q.get("key", "") is None else key_text(q) for q in others}
+
+
+def _short(text: str) -> str:
+    return re.sub(r"\d+\.\d{7,}(?:e[-+]\d+)?", lambda number: f"{float(number[0]):.6g}", text)
 
 
 def heading(variant: Variant, lang: str) -> str:
@@ -125,11 +150,12 @@ def answers_text(
     rows = []
     for v in progress:
         solution = v.solution(lang).markdown if steps else None
+        keys = _other_keys(v, lang)
         for question, answer in v.answers.items():
             row = {
                 "variant": v.label,
                 "question": question,
-                "answer": answer_text(answer) if format == "csv" else float(answer),
+                "answer": keys.get(question) or (answer_text(answer) if format == "csv" else float(answer)),
                 "exact": str(answer) if isinstance(answer, Fraction) else None,
             }
             rows.append(row | {"solution": solution} if steps else row)

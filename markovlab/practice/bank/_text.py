@@ -1,7 +1,7 @@
 """An exercise's text in one language. Its only active part is {{name}}, which is looked up, never run."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Number
@@ -167,8 +167,9 @@ def _arrows(model: Any, lang: str) -> str:
 class Text:
     """A title and a statement, then the sections Questions, Hints, Slips and Solution."""
 
-    def __init__(self, source: str, file: str) -> None:
-        self.file = file
+    def __init__(self, source: str, file: str, choices: Collection[str] = ()) -> None:
+        self.file, self._choices = file, choices
+        self.options: dict[str, list[Template]] = {}
         lines = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), source).split("\n")
         first = next((i for i, line in enumerate(lines) if line.strip()), 0)
         if not re.match(r"# +\S", lines[first]):
@@ -180,6 +181,12 @@ class Text:
         self.statement, self.solution = self._whole("statement"), self._whole("solution")
         self.questions, self.hints = self._named("questions"), self._items("hints")
         self.slips = {name: " ".join(item.text.split()) for name, item in self._named("slips").items()}
+        for name in choices:
+            if name in self.questions and len(self.options.get(name, ())) < 2:
+                raise MarkovError(
+                    f'{file}, line {self.questions[name].line}: "{name}" is a choice, but lacks options. '
+                    'List them under it, indented, as in "  1. the first".'
+                )
         if not self.questions:
             raise MarkovError(
                 f'{file} asks nothing. Add "## Questions", with lines such as "- p: what to find".'
@@ -215,15 +222,25 @@ class Text:
     def _items(self, key: str) -> list[Template]:
         first, body = self._sections.get(key, (1, []))
         items: list[tuple[int, list[str]]] = []
+        options: list[tuple[str, int, list[str]]] = []
+        choice = None
         for number, line in enumerate(body, first):
             if found := _ITEM.fullmatch(line):
                 items.append((number, [found[1]]))
+                named = _NAMED.fullmatch(found[1])
+                choice = named[1] if key == "questions" and named and named[1] in self._choices else None
+            elif choice and (found := _ITEM.fullmatch(line.strip())):
+                options.append((choice, number, [found[1]]))
             elif line.strip() and (not items or re.match("#+ ", line)):
                 raise MarkovError(
                     f'{self.file}, line {number}: this section is a list. Begin each item with "- ".'
                 )
             elif line.strip():
-                items[-1][1].append(line.strip())
+                (options[-1][2] if options and options[-1][0] == choice else items[-1][1]).append(
+                    line.strip()
+                )
+        for name, number, lines in options:
+            self.options.setdefault(name, []).append(Template(" ".join(lines), self.file, number).check())
         return [Template(" ".join(lines), self.file, number).check() for number, lines in items]
 
     def _named(self, key: str) -> dict[str, Template]:

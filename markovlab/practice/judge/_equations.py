@@ -90,10 +90,6 @@ def _written_out(table: np.ndarray, discrete: bool, moving: bool, taken: Mapping
     return "\n".join(lines + [total] * (not moving))
 
 
-def key_text(question: Question) -> str:
-    return question["answer"]
-
-
 class _Line(NamedTuple):
     number: int
     left: Formula

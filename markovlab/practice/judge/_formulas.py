@@ -56,10 +56,6 @@ def formula_question(
     return question
 
 
-def key_text(question: Question) -> str:
-    return question["answer"].replace("**", "^")
-
-
 def _points(question: Question) -> Iterator[Point]:
     """The same points every time. Times run over six decades, so that no quick or slow term goes unseen."""
     dice = random.Random(0)

@@ -1,30 +1,44 @@
 """The one way in to the judges. A question is plain data, so marking needs no exercise and no solver."""
 
-from collections.abc import Mapping
-from importlib import import_module
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from markovlab.practice.judge import (
+    _arrays,
+    _choice,
+    _classes,
+    _equations,
+    _formulas,
+    _function,
+    _model,
+    _steps,
+)
 from markovlab.practice.judge._follow_through import followed
 from markovlab.practice.judge._mark import Mark, Question
 from markovlab.practice.judge._numbers import answer_text, mark_number
 from markovlab.wording._errors import MarkovError, quoted
 from markovlab.wording._language import translator
 
-_JUDGES = {
-    "formula": "_formulas",
-    "equations": "_equations",
-    "steps": "_steps",
-    "vector": "_arrays",
-    "matrix": "_arrays",
-    "model": "_model",
-    "classes": "_classes",
-    "choice": "_choice",
-    "function": "_function",
+# For each kind of question, its judge and what spells its right answer.
+_KINDS: dict[str, tuple[Callable[[Question, Any, str], Mark], Callable[[Question], str]]] = {
+    "number": (mark_number, lambda question: answer_text(question["answer"])),
+    "vector": (_arrays.mark_vector, _arrays.key_text),
+    "matrix": (_arrays.mark_matrix, _arrays.key_text),
+    "model": (_model.mark_model, _model.key_text),
+    "equations": (_equations.mark_equations, lambda question: question["answer"]),
+    "steps": (_steps.mark_steps, lambda question: question["answer"]),
+    "classes": (_classes.mark_classes, _classes.key_text),
+    "formula": (_formulas.mark_formula, lambda question: question["answer"].replace("**", "^")),
+    "choice": (_choice.mark_choice, _choice.key_text),
+    "function": (_function.mark_function, lambda question: ""),
 }
 
 
 def kind_of(question: Question) -> str:
-    return question.get("kind", "number")
+    kind = question.get("kind", "number")
+    if kind not in _KINDS:
+        raise MarkovError(f"a question is of the kind {quoted(kind)}, which is unknown. Update markovlab.")
+    return kind
 
 
 def mark(question: Question, typed: Any, lang: str = "en", earlier: Mapping[str, Any] | None = None) -> Mark:
@@ -37,18 +51,10 @@ def mark(question: Question, typed: Any, lang: str = "en", earlier: Mapping[str,
     _ = translator(lang, "exercises")
     if typed is None or (isinstance(typed, str) and not typed.strip()):
         return Mark("blank", _("No answer."))
-    if (kind := kind_of(question)) == "number":
-        return followed(mark_number(question, typed, lang), question, typed, earlier or {}, lang)
-    return getattr(_judge(kind), f"mark_{kind}")(question, typed, lang)
+    verdict = _KINDS[kind_of(question)][0](question, typed, lang)
+    return followed(verdict, question, typed, earlier or {}, lang)
 
 
 def key_text(question: Question) -> str:
-    """The right answer, as it may be typed."""
-    kind = kind_of(question)
-    return answer_text(question["answer"]) if kind == "number" else _judge(kind).key_text(question)
-
-
-def _judge(kind: str) -> Any:
-    if kind not in _JUDGES:
-        raise MarkovError(f"a question is of the kind {quoted(kind)}, which is unknown. Update markovlab.")
-    return import_module(f"{__package__}.{_JUDGES[kind]}")
+    """The right answer, as it may be typed. A function cannot be typed, and has none."""
+    return _KINDS[kind_of(question)][1](question)

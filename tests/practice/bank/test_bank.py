@@ -11,7 +11,7 @@ import pytest
 import markovlab as ml
 from markovlab.practice.bank._exercise import LEVELS, THEMES, bank_names, load
 from markovlab.practice.bank._parameters import Dice
-from markovlab.practice.judge._numbers import SLIPS
+from markovlab.practice.bank._slips import SLIPS
 
 # Students hold sheets with these variants. If one changes, undo the change: never update its digest.
 DRAWN = {

@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 import markovlab as ml
-from markovlab.practice.judge._equations import equations_question, key_text
-from markovlab.practice.judge._judge import mark
+from markovlab.practice.judge._equations import equations_question
+from markovlab.practice.judge._judge import key_text, mark
 
 lam, mu = sympy.symbols("lam mu", positive=True)
 TOOL = ml.ContinuousChain([[0, 2, 3], [4, 0, 5], [7, 0, 0]], ["cut", "set", "idle"])

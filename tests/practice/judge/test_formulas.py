@@ -3,8 +3,8 @@ import json
 import pytest
 import sympy
 
-from markovlab.practice.judge._formulas import formula_question, key_text
-from markovlab.practice.judge._judge import mark
+from markovlab.practice.judge._formulas import formula_question
+from markovlab.practice.judge._judge import key_text, mark
 
 UP = formula_question("mu/(lam+mu) + lam/(lam+mu)*exp(-(lam+mu)*t)")
 NUMBERS = formula_question(UP["answer"], values={"lam": 0.3, "mu": 4.6})
