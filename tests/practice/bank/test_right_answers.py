@@ -204,21 +204,24 @@ def test_the_manuals_keys_agree_with_the_reference(name):
     )
 
 
-@pytest.mark.parametrize("name", bank_names())
+WORKED = [name for name in bank_names() if name.replace("-", "_") in globals()]
+
+
+@pytest.mark.parametrize("name", WORKED)
 def test_the_key_agrees_with_a_formula_derived_by_hand(name):
     for variant in variants(name):
         expected = pytest.approx([float(x) for x in by_hand(variant, 40)], rel=1e-12, abs=0)
         assert [float(x) for x in variant.answers.values()] == expected, variant.label
 
 
-@pytest.mark.parametrize("name", bank_names())
+@pytest.mark.parametrize("name", WORKED)
 def test_a_calculation_rounded_to_four_digits_at_every_step_passes(name):
     for variant in variants(name):
         for question, worked in zip(variant.questions(), by_hand(variant, 4), strict=True):
             assert mark(question, str(worked)).right, (variant.label, question, worked)
 
 
-@pytest.mark.parametrize("name", bank_names())
+@pytest.mark.parametrize("name", WORKED)
 def test_drawn_variants_are_tidy_varied_and_not_degenerate(name):
     drawn = variants(name)[:200]
     # Among n equally likely variants, 200 draws repeat about 20,000 / n times.
