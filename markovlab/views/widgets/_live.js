@@ -3,13 +3,13 @@
 const ROOT = ".markovlab-live";
 const SUPPRESS = "data-lm-suppress-shortcuts";
 
-// JupyterLab and Notebook 7 look for the attribute, whichever way the event travels. Other front ends
-// listen further up the page. Saving is let through: the browser would offer to save the web page instead.
+// Notebook 7 sees a key on its way down the page, and heeds only the attribute, on the control itself. Other
+// front ends see it on its way up. Saving is let through: the browser would offer to save the web page instead.
 function keepKey(event) {
   const root = event.target.closest?.(ROOT);
   if (!root) return;
   const saving = (event.ctrlKey || event.metaKey) && !event.altKey && !event.shiftKey && event.code === "KeyS";
-  root.toggleAttribute(SUPPRESS, !saving);
+  event.target.toggleAttribute(SUPPRESS, !saving);
   if (!saving) root.addEventListener(event.type, stop, { once: true });
   else root.removeEventListener(event.type, stop);
 }

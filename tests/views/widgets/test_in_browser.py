@@ -62,7 +62,7 @@ KEYS = [
     "ArrowLeft",
     "Shift+Enter",
 ]
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module", params=["JupyterLab", "Notebook 7"])
