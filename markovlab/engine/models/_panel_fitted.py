@@ -48,12 +48,13 @@ class PanelFitted(Fitted):
         likelihood = self._likelihood
         for again in True, True, False:
             self._errors = likelihood.errors(self._rates)
-            vague = np.argwhere(self._errors > 0.15 * self._rates)
+            reach = (self._rates + 6 * self._errors) * likelihood.gap
+            vague, goal = np.argwhere((self._errors > 0.15 * self._rates) & (reach > 1)), self._top - _NOTICED
             tops = {
-                (i, j): likelihood.profile(self._rates, i, j, likelihood.far(self._rates[i, j]))
+                (i, j): likelihood.profile(self._rates, i, j, likelihood.far(self._rates[i, j]), goal)
                 for i, j in vague
             }
-            self._unbounded = [pair for pair, (top, _) in tops.items() if top > self._top - _NOTICED]
+            self._unbounded = [pair for pair, (top, _) in tops.items() if top > goal]
             top, rates = max(tops.values(), key=lambda found: found[0], default=(self._top, self._rates))
             if top < self._top + 1e-3 or not again:
                 return

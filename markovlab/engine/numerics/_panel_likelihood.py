@@ -1,6 +1,7 @@
 """The likelihood of rates when states are seen only at check-ups: ∏ P(t)ᵢⱼ over all successive pairs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -81,8 +82,10 @@ class PanelLikelihood:
             slope = slope + np.tensordot(self.counts[part] / chances[part], slopes, 1)
         return float(self.counts @ np.log(chances)), slope - slope.diagonal()[:, None]
 
-    def _climb(self, start: np.ndarray, free: np.ndarray, tolerance: float) -> tuple[float, np.ndarray]:
-        """The nearest maximum over the free rates.
+    def _climb(
+        self, start: np.ndarray, free: np.ndarray, tolerance: float, goal: float = -np.inf
+    ) -> tuple[float, np.ndarray]:
+        """The nearest maximum over the free rates, unless the climb is plainly too slow to reach the goal.
 
         It is sought in x = 2 √(rate · time), where a Poisson count has unit variance and 0 is no boundary.
         """
@@ -101,10 +104,19 @@ class PanelLikelihood:
             value, slope = self(rates)
             return -value, -2 * scale * x * slope[free]
 
+        heights: list[float] = []
+
+        def watch(intermediate_result: Any) -> None:
+            heights.append(-intermediate_result.fun)
+            if len(heights) > 15 and goal - heights[-1] > 2 + 10 * (heights[-1] - heights[-16]):
+                raise StopIteration
+
         limits = np.sqrt(np.maximum(1e6 / self.gap, start.max()) / scale)
         options = {"ftol": tolerance**2 / self.counts.sum(), "gtol": tolerance, "maxiter": 500, "maxcor": 30}
         bounds = np.stack([-limits, limits], axis=1)
-        found = minimize(loss, first / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        found = minimize(
+            loss, first / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options, callback=watch
+        )
         rates[free] = scale * found.x**2
         return -float(found.fun), rates
 
@@ -117,7 +129,7 @@ class PanelLikelihood:
             return speed * crude * self.free * np.exp(spread * rng.standard_normal(crude.shape))
 
         tops = [self._climb(guess(*how), self.free, 1e-3) for how in ((1, 0.05), (3, 0.5), (0.5, 1))]
-        if np.ptp([top for top, _ in tops]) > 1e-3 or self.counts.sum() < 30 * self.free.sum():
+        if np.ptp([top for top, _ in tops]) > 1e-2 or self.counts.sum() < 30 * self.free.sum():
             tops += [self._climb(guess(speed, 1.5), self.free, 1e-3) for speed in (1, 2, 4, 8, 1, 2)]
         best = max(top for top, _ in tops)
         return self.polished(next(rates for top, rates in tops if top > best - 1e-4))
@@ -137,14 +149,16 @@ class PanelLikelihood:
         for along in (arrow, back, row, row | row.T, self.free) if factor > 1 else (arrow,):
             yield np.where(arrow, value, np.where(along, rates * factor, rates))
 
-    def profile(self, rates: np.ndarray, i: int, j: int, value: float) -> tuple[float, np.ndarray]:
+    def profile(
+        self, rates: np.ndarray, i: int, j: int, value: float, goal: float = -np.inf
+    ) -> tuple[float, np.ndarray]:
         """The maximum with the rate from i to j held at a value."""
         free = self.free.copy()
         free[i, j] = False
         floor = np.where(free, 1e-3 / np.where(self.time > 0, self.time, 1)[:, None], 0)
         guesses = [np.maximum(guess, floor) for guess in self._held(rates, i, j, value)]
         start = max(guesses, key=lambda guess: self(guess)[0]) if len(guesses) > 1 else guesses[0]
-        return self._climb(start, free, 3e-3)
+        return self._climb(start, free, 3e-3, goal)
 
     def far(self, rate: float) -> float:
         """A rate at which the likelihood has all but stopped changing."""

@@ -311,3 +311,13 @@ def test_the_advice_to_normalize_works_on_edges():
             D.from_edges(edges)
         chain = D.from_edges(edges, normalize=True).exact()
         assert chain.matrix.to_numpy().tolist() == [[F(4, 5), F(1, 5), 0], [F(3, 4), 0, F(1, 4)], [0, 0, 1]]
+
+
+def test_the_advice_for_masks_rows_and_numbered_states():
+    chain, mask = D(P, [1, 0]), pd.Series([True, False])
+    assert chain.hitting_times(mask.to_numpy())[0] == pytest.approx(1 / 0.3)
+    assert chain.hitting_times(list(mask.index[mask]))[1] == pytest.approx(1 / 0.2)
+    rows, states = [pd.Series(P[0], AB), pd.Series(P[1], AB)[::-1]], {"b": 1, "a": 0}
+    assert D(pd.DataFrame(rows, index=AB)).matrix.to_numpy().tolist() == P
+    assert D(P, sorted(states, key=states.get)).states == ("a", "b")
+    assert C(np.ma.array([[0, 9], [5, 0]], mask=[[0, 1], [0, 0]]).filled(0)).stationary().tolist() == [1, 0]

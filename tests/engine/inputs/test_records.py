@@ -362,3 +362,31 @@ def test_the_customers_in_the_log_of_one_queue_are_no_units():
 def test_the_places_of_rows_are_no_times():
     with pytest.raises(ml.MarkovError, match="no times"):
         C(LOG.state[2:])
+
+
+BARE = WARD.state.set_axis(list("xxxyyy"))
+TEXT = WARD.to_csv(index=False)
+JOINED = pd.concat([part.state.reset_index(drop=True) for _, part in WARD.groupby("id")])
+FARM = WARD.assign(id=1, cow=WARD.id)
+
+
+@pytest.mark.parametrize(
+    ("data", "by", "message", "cure"),
+    [
+        (BARE, None, "rename_axis", lambda: D(BARE.rename_axis("cow"), by="cow")),
+        (
+            WARD.state.set_axis(WARD.id.to_numpy()),
+            None,
+            "level=0",
+            lambda: D(WARD.state.set_axis(WARD.id.to_numpy()).groupby(level=0)),
+        ),
+        (JOINED, None, "a list of them", lambda: D([JOINED[:3], JOINED[3:]])),
+        (TEXT, None, "StringIO", lambda: D(pd.read_csv(io.StringIO(TEXT)))),
+        (FARM, "id", "in a list", lambda: D(FARM, by=["id", "cow"])),
+        (FARM.assign(t=STEPS), "id", "in a list", lambda: D(FARM.assign(t=STEPS), by=["id", "cow"])),
+    ],
+)
+def test_the_advice_for_hidden_units(data, by, message, cure):
+    with pytest.raises((ml.MarkovError, UserWarning), match=message):
+        D(data, by=by)
+    assert counts(cure()) == WARD_COUNTS
