@@ -1,7 +1,7 @@
 """Lists of edges in the forms that people have them, as one mapping from pairs of states to values."""
 
 from collections.abc import Hashable, Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 from markovlab.engine.inputs._frames import check_meaning
 from markovlab.engine.inputs._headings import names, twins
 from markovlab.engine.inputs._labels import is_list
-from markovlab.engine.inputs._scalars import DECIMAL_COMMA
+from markovlab.engine.inputs._scalars import DECIMAL_COMMA, is_plain
 from markovlab.wording._errors import MarkovError, listed, quoted, warn
 
 Edges = Mapping[tuple[Hashable, Hashable], Any]
@@ -75,7 +75,7 @@ def _triples_of_series(series: pd.Series, kind: str, normalize: bool) -> list[An
 
 def _checked_triples(rows: list[Any]) -> list[Any]:
     """Rows of three numbers may be a matrix, or may have the value in another place."""
-    if not all(isinstance(cell, Real) for row in rows for cell in row):
+    if not all(is_plain(cell) for row in rows for cell in row):
         return rows
     if len(rows) == 3 and not any(isinstance(row, tuple) for row in rows):
         sums = {round(float(sum(row)), 6) for row in rows}

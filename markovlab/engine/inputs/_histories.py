@@ -84,6 +84,8 @@ def _check_index(table: RecordTable, rows: np.ndarray, within: np.ndarray) -> No
     if table.index is None:
         return
     gaps = np.diff(table.index.to_numpy(float)[rows])[within]
+    if table.grouped and not gaps.any():  # it names the units
+        return
     keep = "if the rows are right as they stand, give .reset_index(drop=True)"
     if (gaps <= 0).any() and table.index.duplicated().any():
         warn(

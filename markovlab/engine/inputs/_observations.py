@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from markovlab.engine.inputs._record_checks import (
     warn_of_check_ups,
     warn_of_open_ends,
 )
+from markovlab.engine.inputs._scalars import is_plain
 from markovlab.engine.inputs._sequence_text import sequences_of_text
 from markovlab.wording._errors import MarkovError, quoted, warn
 
@@ -251,7 +251,7 @@ def _is_pairs(item: Any) -> bool:
         isinstance(item, list)
         and bool(item)
         and all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in item)
-        and any(all(isinstance(pair[side], Real) for pair in item) for side in (0, 1))
+        and any(all(is_plain(pair[side]) for pair in item) for side in (0, 1))
     )
 
 
@@ -278,7 +278,7 @@ def _histories(item: Any) -> list[tuple[Any, Any, Any]]:
         return [(path.states, path.times, getattr(path, "horizon", None)) for path in paths]
     if _is_pairs(item):
         sides = list(zip(*item, strict=True))
-        clocks = [k for k in (1, 0) if all(isinstance(time, Real) for time in sides[k])]
+        clocks = [k for k in (1, 0) if all(is_plain(time) for time in sides[k])]
         rising = [k for k in clocks if (np.diff(sides[k]) >= 0).all()]
         if len(rising) == 2:
             raise MarkovError("either number of each pair could be the time. Give a tuple (states, times).")

@@ -1,12 +1,12 @@
 """Signs that a record, though it can be read, is not what the fit takes it for."""
 
 import re
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from markovlab.engine.inputs._headings import twins
+from markovlab.engine.inputs._scalars import is_plain
 from markovlab.engine.inputs._sequence_text import ARROW
 from markovlab.wording._errors import MarkovError, listed, warn
 
@@ -56,7 +56,7 @@ def check_rows(rows: list[np.ndarray]) -> None:
         if all(row.dtype != object for row in rows)
         else np.stack([row.astype(object) for row in rows[:1000]])
     )
-    numeric = np.frompyfunc(lambda cell: isinstance(cell, Real) and cell == cell, 1, 1)
+    numeric = np.frompyfunc(lambda cell: is_plain(cell) and cell == cell, 1, 1)
     if (
         table.shape[0] == table.shape[1]
         and numeric(table).all()

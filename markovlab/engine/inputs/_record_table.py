@@ -89,7 +89,7 @@ class RecordTable:
                 )
             found = usual
         for name in found[:1]:
-            if all(isinstance(value, str) and time_unit(value) for value in self.left[name].unique()):
+            if all(isinstance(value, str) and time_unit(value) for value in self.left[name]):
                 self.doubt(f"{quoted(name)} seems to hold units of time. Give all times in one, and drop it.")
             self.split(name)
 

@@ -18,6 +18,15 @@ DECIMAL_COMMA = "Python reads a decimal comma as two numbers: write 0.8, not 0,8
 _THOUSANDS = re.compile(r"\s*([1-9]\d{0,2}),(\d{3})\s*")
 
 
+def is_plain(value: Any) -> bool:
+    """Whether this is a real number that a float can hold; numpy counts its durations as numbers."""
+    return (
+        isinstance(value, numbers.Real)
+        and not isinstance(value, np.timedelta64)
+        and not (isinstance(value, int | Fraction) and abs(value) > 1e308)
+    )
+
+
 def coarseness(values: Any) -> float:
     """The rounding of a float32 or float16, or of an array of them; 0 for anything else."""
     dtype = getattr(values, "dtype", None)

@@ -165,3 +165,19 @@ def test_junk_raises_only_markov_errors(name):
         except ml.MarkovError:
             refused += 1
     assert refused > 100
+
+
+@pytest.mark.parametrize(
+    "odd", [10**400, np.timedelta64(1, "h"), np.array(1.0)], ids=["huge", "span", "array"]
+)
+def test_odd_numbers_raise_only_markov_errors(odd):
+    table = pd.DataFrame(
+        {"state": [0, 1, 0], "time": [0, 1, None], "id": pd.Series([odd, 0.5, 0.5], dtype=object)}
+    )
+    for call, data in (
+        (D.from_edges, [[2, 1, 0], [0, 0.5, 0.5], [0.5, odd, -1]]),
+        (C.fit, table),
+        (C.fit, [[odd, "a"], [0.5, []]]),
+    ):
+        with pytest.raises(ml.MarkovError):
+            call(data)
