@@ -1,9 +1,11 @@
 # The public names. Editors and type checkers read this file, and __init__.py loads each name from it.
 
 from markovlab import explain as explain
+from markovlab.classroom._gradebook import gradebook as gradebook
 from markovlab.classroom._instructor_form import instructor_form as instructor_form
 from markovlab.classroom.handouts._assign import assign as assign
 from markovlab.classroom.marking._grade import grade as grade
+from markovlab.classroom.marking._grade import overrule as overrule
 from markovlab.engine.laws._named import Erlang as Erlang
 from markovlab.engine.laws._named import Exponential as Exponential
 from markovlab.engine.laws._named import Fixed as Fixed

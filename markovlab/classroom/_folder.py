@@ -19,6 +19,7 @@ from markovlab.files.tables._write import new_folder, write_file
 from markovlab.wording._errors import MarkovError
 
 MANIFEST = "instructor/manifest.json"
+RESULTS = "instructor/results.json"
 _CHECKSUMS = "instructor/checksums.txt"
 _PENDING = ".pending"
 _DAY = 24 * 3600
@@ -89,7 +90,7 @@ def settle(folder: Path) -> list[str]:
     try:
         for name in sorted(names, key=lambda name: (name == _CHECKSUMS, name == MANIFEST, name)):
             wanted = folder / name
-            target = wanted if name in (MANIFEST, _CHECKSUMS) else _free_place(wanted, ours)
+            target = wanted if name in (MANIFEST, RESULTS, _CHECKSUMS) else _free_place(wanted, ours)
             if target != wanted:
                 warnings.append(
                     f"{name} has been edited, so it is left as it is. The new version is {target.name}."
@@ -102,6 +103,11 @@ def settle(folder: Path) -> list[str]:
     except OSError as error:
         raise _unwritable(Path(error.filename2 or error.filename or folder), error) from None
     return warnings
+
+
+def is_edited(folder: Path, name: str) -> bool:
+    """Whether the file is there, and is not as markovlab wrote it."""
+    return (folder / name).is_file() and _checksum((folder / name).read_bytes()) not in _known(folder)
 
 
 def keep_copy(path: Path) -> Path:

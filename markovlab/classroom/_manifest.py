@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from markovlab.classroom._folder import MANIFEST
-from markovlab.classroom._roster import Person
+from markovlab.classroom._people import Person
+from markovlab.classroom._rules import Rules
+from markovlab.practice.judge._judge import kind_of
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._language import check_language
 
-FORMAT = 1
+FORMAT = 2  # adds the rules, identifiers and questions of every kind; what format 1 lacks has a default
 
 Question = dict[str, Any]  # as Variant.questions gives it
 
@@ -53,10 +55,15 @@ class Manifest:
     numbered: bool  # whether the sheets were made by count, with no roster
     tasks: list[Task]
     students: list[Student] = field(default_factory=list)
+    rules: Rules = field(default_factory=Rules)
+
+    def asked(self, task: Task, variant: str) -> list[Question]:
+        """A variant's questions, with the tolerance and the points that count."""
+        return self.rules.applied(task.name, task.keys[variant].questions)
 
     def questions(self, student: Student) -> Iterator[tuple[Task, Question]]:
         for task in self.tasks:
-            for question in task.keys[student.variants[task.name]].questions:
+            for question in self.asked(task, student.variants[task.name]):
                 yield task, question
 
     def to_json(self) -> str:
@@ -94,14 +101,15 @@ def _parsed(content: dict[str, Any]) -> Manifest:
         for task in content["tasks"]
     ]
     students = [Student(**one | {"person": Person(**one["person"])}) for one in content["students"]]
-    content.update(tasks=tasks, students=students)
+    content.update(tasks=tasks, students=students, rules=Rules(**content.get("rules", {})))
     manifest = Manifest(**content)
     check_language(manifest.lang)
     for student in students:
         if not student.file or any(mark in student.file for mark in "/\\:."):
             raise ValueError(f"{student.file} is no file name")
         for task, question in manifest.questions(student):
-            numbers = question["answer"], question["tolerance"]
+            numbers = [question["points"], manifest.rules.follow_through]
+            numbers += [question["answer"], question["tolerance"]] if kind_of(question) == "number" else []
             if question["id"] not in task.question_ids or not all(type(x) in (int, float) for x in numbers):
                 raise ValueError(f"question {question['id']} of {task.name}")
     return manifest

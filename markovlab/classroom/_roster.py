@@ -1,12 +1,15 @@
-"""Class lists: reading them, and telling who is who."""
+"""Reading a class list."""
 
 import re
 import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import count
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
+from markovlab.classroom._people import Person, plain
+from markovlab.classroom._roster_columns import head_names, identifier_columns, is_name, rename_columns
+from markovlab.classroom._rules import pairs_in
 from markovlab.files.tables import _headers as words
 from markovlab.files.tables._cells import Cell, Sheet, excerpt
 from markovlab.files.tables._headers import NoHeader, Record, Records, find_records
@@ -33,53 +36,36 @@ _FOOTER = re.compile(
     r"(\s*$|\s*[:_]|\b.*[\d:_])",
     re.IGNORECASE,
 )
+_OFFICE = re.compile(
+    r"((зам\w*\.? *)?(декана?|директора?)|зав(едующ\w+|\.) *кафедрой|староста|куратор|методист|секретарь"
+    r"|экзаменатор|преподаватель|начальник|dean of|head of|signed|approved|examiner|registrar)\b(?!-)",
+    re.IGNORECASE,
+)
+_TESTER = re.compile(
+    r"(test|тестовый),? +(student|user|студент)|(student|user|студент),? +(test|тестовый)", re.IGNORECASE
+)
 _GROUP_HEADING = re.compile(r"(?:group|группа)[\s:№]+(.+)", re.IGNORECASE)
 _VARIANT_WORD = re.compile(r"^(?:(?:variant|var|вариант|вар)\.?\s*)?[№#]?\s*(?=\d+$)", re.IGNORECASE)
 _NUMBERING = re.compile(r"^\d{1,4}[.)]\s*(?=[^\W\d])")
 
 
-@dataclass(frozen=True)
-class Person:
-    name: str
-    group: str = ""
-    book: str = ""  # the record-book number
-    email: str = ""
-    # What the roster asks for, by exercise; under "" for all exercises.
-    wishes: dict[str, str] = field(default_factory=dict, compare=False)
-    place: str = field(default="", compare=False)
-
-    @property
-    def details(self) -> tuple[str, str, str]:
-        return plain(self.group), plain(self.book), plain(self.email)
-
-    def agrees_with(self, other: "Person") -> bool:
-        """Whether no detail that both have says that they are two people."""
-        return all(a == b for a, b in zip(self.details, other.details, strict=True) if a and b)
-
-
-def plain(text: str) -> str:
-    """A name without the differences that don't make it another name.
-
-    >>> plain("  Семёнов   ПЁТР ")
-    'семенов петр'
-    """
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("ё", "е").split())
-
-
-def natural(text: str) -> tuple[list[str], str]:
-    """A sort key that puts "Student 9" before "Student 10"."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", plain(text))], text
-
-
 def person_in(record: Record) -> Person:
     """Who a row of a roster or of an answer table is about. The name is empty if the row has none."""
     name, surname, given, patronymic = (_line(record[key]) for key in (*NAMED, "patronymic"))
-    if name and not (surname and not given and plain(surname) not in plain(name).split()):
-        parts = [name]
-    else:  # beside a surname, "name" is the first name
-        parts = [surname, given or name, patronymic]
+    parts = {"name": name}
+    if not name or (surname and not given and plain(surname) not in plain(name).split()):
+        # Beside a surname, "name" is the first name.
+        parts = {
+            "surname": surname,
+            "first name" if given else "name": given or name,
+            "patronymic": patronymic,
+        }
+    filed = " ".join(filter(None, parts.values()))
+    in_order = sorted(parts, key=lambda key: record.columns.get(key, 0))
+    # A name with a patronymic has one order, whatever that of the columns.
+    spelt = filed if "patronymic" in record.columns else " ".join(filter(None, map(parts.get, in_order)))
     group, book, email = _line(record["group"]), _whole(record["record book"]), _line(record["email"])
-    return Person(" ".join(filter(None, parts)), group, book, email, place=record.place)
+    return Person(spelt, group, book, email, place=record.place, filed=filed * (filed != spelt))
 
 
 def _whole(cell: Cell) -> str:
@@ -102,18 +88,26 @@ def _line(cell: Cell) -> str:
     )
 
 
-def read_roster(source: Source, exercises: Sequence[str], warnings: list[str]) -> list[Person]:
+def read_roster(
+    source: Source, exercises: Sequence[str], warnings: list[str], chosen: Any = None
+) -> list[Person]:
     """The people on a class list. A column headed by an exercise's name holds that exercise's variants."""
     sheets = read_sheets(source)
     columns = dict.fromkeys(exercises, ()) | WHO | {"variant": words.VARIANT}
+    rename_columns(sheets, pairs_in(chosen or {}, "--column", "name=HEADER"), list(columns))
+
+    def in_table() -> list[Person]:
+        return _people(find_records(sheets, columns, [NAMED], sheets="all"), exercises, warnings)
+
     try:
-        table = find_records(sheets, columns, [NAMED], sheets="all")
-    except NoHeader:
-        people = _bare_list(sheets, warnings)
-        if not people:
-            raise
-    else:
-        people = _people(table, exercises, warnings)
+        people = in_table()
+    except NoHeader as error:
+        people = (
+            in_table() if head_names(sheets, warnings, only_worded=True) else _bare_list(sheets, warnings)
+        )
+        if not people and not head_names(sheets, warnings, only_worded=False):
+            raise NoHeader(f"{error} Or name the column of students: --column name=HEADER.") from None
+        people = people or in_table()
     if not people:
         raise MarkovError(f"{sheets[0].name} names no students. Put one on each row under the header.")
     for person in people:
@@ -139,12 +133,13 @@ def _people(table: Records, exercises: Sequence[str], warnings: list[str]) -> li
     people, skipped = [], []
     headings: dict[Sheet, str] = {}
     pages = defaultdict(set)
-    for record in table:
+    identifiers, numbered = identifier_columns(table), _last_numbered(table)
+    for place, record in enumerate(table):
         filled = [cell.shown for cell in record.cells if cell]
         if len(filled) == 1 and (heading := _GROUP_HEADING.fullmatch(filled[0])):
             headings[record.sheet] = heading[1]
             continue
-        if _FOOTER.match(filled[0]):
+        if _is_no_student(record, filled, table, after_the_list=place > numbered):
             skipped.append(" ".join(filled))
             continue
         person = person_in(record)
@@ -158,10 +153,13 @@ def _people(table: Records, exercises: Sequence[str], warnings: list[str]) -> li
         wishes = {name: _whole(record[name]) for name in ("variant", *exercises) if record[name]}
         wishes = {name: _VARIANT_WORD.sub("", wish) for name, wish in wishes.items()}
         wishes[""] = wishes.pop("variant", "")
-        people.append(replace(person, group=group, wishes=wishes))
+        ids = {header: _identifier(record.cells[j]) for j, header in identifiers.items() if record.cells[j]}
+        people.append(replace(person, group=group, wishes=wishes, ids=ids))
         pages[plain(person.name)].add(record.sheet.title)
     if skipped:
-        warnings.append(f"{table.name}: these rows name no student and were passed over: {listed(skipped)}.")
+        warnings.append(
+            f"{table.name}: these rows name no student and were passed over: {listed(skipped, 20)}."
+        )
     repeated = [titles for titles in pages.values() if len(titles) > 1]
     if len(repeated) > max(1, len(pages) / 4):
         raise MarkovError(
@@ -169,6 +167,33 @@ def _people(table: Records, exercises: Sequence[str], warnings: list[str]) -> li
             "remove all but one."
         )
     return people
+
+
+def _identifier(cell: Cell) -> str:
+    return re.sub(r"^(\d+)[.,]0$", r"\1", str(cell.shown))
+
+
+def _last_numbered(table: Records) -> int:
+    """The last row of a list whose first column counts its rows; of any other list, its very last."""
+    rows = [k for k, record in enumerate(table) if re.fullmatch(r"\d{1,4}[.)]?", record.cells[0].shown)]
+    return rows[-1] if len(rows) > max(len(table) / 2, 2) else len(table)
+
+
+def _is_no_student(record: Record, filled: list[str], table: Records, after_the_list: bool) -> bool:
+    """Column numbers, the rest of a header, totals, signatures, and Canvas's test student."""
+    name = " ".join(record[key].shown for key in NAMED if record[key])
+    if len(filled) > 1 and filled == [str(number) for number in range(1, len(filled) + 1)]:
+        return True
+    if _FOOTER.match(filled[0]) or _OFFICE.match(filled[0]) or _OFFICE.match(name) or _TESTER.fullmatch(name):
+        return True
+    if name and any(record[key].shown == table.header[table.columns[key]] for key in NAMED if key in table):
+        return True
+    return (
+        after_the_list
+        and (not is_name(name) or any("___" in text for text in filled))
+        and not record["email"]
+        and not re.search(r"\d", record["record book"].shown)
+    )
 
 
 def _bare_list(sheets: list[Sheet], warnings: list[str]) -> list[Person]:
@@ -185,6 +210,8 @@ def _bare_list(sheets: list[Sheet], warnings: list[str]) -> list[Person]:
         name = " ".join(_NUMBERING.sub("", row[0]).split())
         if heading := _GROUP_HEADING.fullmatch(name):
             group = heading[1]
+        elif _OFFICE.match(name) or _TESTER.fullmatch(name) or _FOOTER.match(name):
+            warnings.append(f"{sheet.row_place(i)}: {excerpt(name)} names no student and was passed over.")
         else:
             people.append(Person(name, group, place=sheet.row_place(i)))
     if people:
@@ -206,77 +233,12 @@ def _without_repeats(people: list[Person], warnings: list[str]) -> list[Person]:
 
 def _order(person: Person) -> tuple[object, ...]:
     wishes = sorted(item for item in person.wishes.items() if item[1])
-    return plain(person.name), person.details, wishes, person.name, person.group, person.book, person.email
-
-
-def recognise(people: Sequence[Person], known: Sequence[Person]) -> dict[int, int]:
-    """For each row of a roster that is one of the known people, which one: positions in the two lists."""
-    rows, olds = defaultdict(list), defaultdict(list)
-    for i, person in enumerate(people):
-        rows[plain(person.name)].append(i)
-    for j, person in enumerate(known):
-        olds[plain(person.name)].append(j)
-
-    def likeness(new: Person, old: Person) -> tuple[bool, ...]:
-        group, book, email = (a == b != "" for a, b in zip(new.details, old.details, strict=True))
-        wishes = all(new.wishes.get(key, "") == wish for key, wish in old.wishes.items())
-        return book, email, group, new.agrees_with(old), new.details == old.details, wishes
-
-    found: dict[int, int] = {}
-    for name, namesakes in rows.items():
-        free = set(olds[name])
-        pairs = [(i, j) for i in namesakes for j in olds[name]]
-        for i, j in sorted(pairs, key=lambda pair: likeness(people[pair[0]], known[pair[1]]), reverse=True):
-            # Among namesakes, another record book means another person.
-            other_book = len({people[i].details[1], known[j].details[1]} - {""}) > 1
-            if i not in found and j in free and not other_book:
-                found[i] = j
-                free.remove(j)
-    if found:  # so it is the same class, and not another whose numbers happen to agree
-        _recognise_corrected(people, known, found)
-    return found
-
-
-def _recognise_corrected(people: Sequence[Person], known: Sequence[Person], found: dict[int, int]) -> None:
-    """Pair a new row with a vanished one if they share the name's words, or a word and a book or address."""
-
-    def signs(person: Person) -> Iterator[tuple[object, ...]]:
-        parts = tuple(sorted(re.findall(r"\w+", plain(person.name))))
-        yield parts, person.details[0]
-        yield (parts,)
-        for detail in person.details[1:]:
-            if len(detail) > 3:  # a shorter number may only count the rows
-                yield from (("word", part, detail) for part in parts)
-
-    rows: dict[tuple[object, ...], set[int]] = defaultdict(set)
-    olds: dict[tuple[object, ...], set[int]] = defaultdict(set)
-    for holders, everyone, paired in ((rows, people, set(found)), (olds, known, set(found.values()))):
-        for i in set(range(len(everyone))) - paired:
-            for sign in signs(everyone[i]):
-                holders[sign].add(i)
-    for sign in sorted(rows.keys() & olds.keys(), key=lambda sign: (-len(sign), repr(sign))):  # surest first
-        if len(rows[sign]) == len(olds[sign]) == 1:
-            (i,), (j,) = rows[sign], olds[sign]
-            if i not in found and j not in found.values():
-                found[i] = j
-
-
-def labels(people: Sequence[Person], known: Sequence[Person], taken: Iterable[str]) -> list[str]:
-    """What to call each newcomer: the name itself, with a detail in brackets only for namesakes."""
-    everyone = [*known, *people]
-    names = Counter(plain(person.name) for person in everyone)
-    shared = Counter((plain(p.name), k, detail) for p in everyone for k, detail in enumerate(p.details))
-    used = set(map(plain, taken))
-    chosen = []
-    for person in people:
-        name, label = plain(person.name), person.name
-        if names[name] > 1 or name in used:
-            typed = (person.group, person.book, person.email)
-            marks = [typed[k] for k, detail in enumerate(person.details) if shared[name, k, detail] == 1]
-            marks = [mark for mark in marks if mark]
-            numbers = count(1 + (name in used))
-            while plain(label) in names or plain(label) in used:
-                label = f"{person.name} ({marks.pop(0) if marks else next(numbers)})"
-        used.add(plain(label))
-        chosen.append(label)
-    return chosen
+    return (
+        plain(person.filed_as()),
+        person.details,
+        wishes,
+        person.name,
+        person.group,
+        person.book,
+        person.email,
+    )

@@ -19,6 +19,14 @@ from markovlab.cli._options import LANGUAGE, PATH, report, split
 )
 @click.option("--title", metavar="TEXT", help="The heading of every sheet.")
 @click.option("--lang", type=LANGUAGE, help="Language of the text. A new assignment is in English.")
+@click.option("--tolerance", metavar="T", help="How far off an answer may be, such as 1%.")
+@click.option(
+    "--follow-through",
+    metavar="SHARE",
+    help="What an answer earns that follows from a wrong one, such as 0.5.",
+)
+@click.option("--points", metavar="A=5,B.q=2", help="The points of an exercise, or of one of its questions.")
+@click.option("--column", "columns", multiple=True, metavar="name=HEADER", help="A column of the roster.")
 def assign(
     roster: Path | None, exercises: tuple[str, ...], out: Path, formats: tuple[str, ...], **options: Any
 ) -> None:
@@ -34,12 +42,53 @@ def assign(
 @click.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.argument("submissions", type=PATH, nargs=-1, required=True, metavar="SUBMISSION...")
-def grade(folder: Path, submissions: tuple[Path, ...]) -> None:
-    """Mark returned notebooks and answer tables.
+@click.option("--attempt", type=click.Choice(["latest", "best"]), help="Which of several attempts counts.")
+@click.option("--deadline", metavar="WHEN", help='Later work does not count: "2026-03-01 23:59".')
+@click.option("--withhold", is_flag=True, help="Leave the right answers out of the feedback.")
+def grade(folder: Path, submissions: tuple[Path, ...], **options: Any) -> None:
+    """Mark returned notebooks, Word sheets and answer tables.
 
     DIR is the folder that `markovlab assign` made. A SUBMISSION may also be a folder or a ZIP
     archive of them. Notebooks are read, never run.
     """
     from markovlab.classroom.marking._grade import grade
 
-    report(grade(folder, list(submissions)))
+    report(grade(folder, list(submissions), **options))
+
+
+@click.command()
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.argument("student")
+@click.argument("mark")
+@click.option("--question", metavar="Q", help='As in "three-cars p1", or an exercise. By default, the whole.')
+@click.option("--comment", default="", metavar="TEXT", help="Why. The student sees it.")
+def overrule(folder: Path, student: str, mark: str, question: str | None, comment: str) -> None:
+    """Set a mark by hand. It outlasts marking again.
+
+    MARK is in points or as 50%; "none" takes a ruling back.
+    """
+    from markovlab.classroom.marking._grade import overrule
+
+    report(overrule(folder, student, question, None if mark.lower() == "none" else mark, comment))
+
+
+@click.command()
+@click.argument("folders", type=PATH, nargs=-1, required=True, metavar="DIR...")
+@click.option(
+    "--format",
+    type=click.Choice(["moodle", "canvas", "xlsx"], case_sensitive=False),
+    default="xlsx",
+    show_default=True,
+    help="Who is to read it.",
+)
+@click.option("--out", required=True, type=PATH, metavar="FILE", help="A .csv file, or .xlsx for a workbook.")
+@click.option(
+    "--weights", metavar="DIR=2,DIR=1", help="Each assignment's share of the term. By default, its points."
+)
+@click.option("--scale", metavar="A=90,B=75,F=0", help="Each grade's lowest percentage.")
+@click.option("--overwrite", is_flag=True, help="Replace FILE if it exists.")
+def gradebook(folders: tuple[Path, ...], out: Path, **options: Any) -> None:
+    """Write the marks of an assignment or a term for Moodle, Canvas or Excel."""
+    from markovlab.classroom._gradebook import gradebook
+
+    report(gradebook(folders, out, **options))

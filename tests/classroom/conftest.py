@@ -1,7 +1,10 @@
 """Rosters and assignments for the tests of assigning and grading. Every name is made up."""
 
 import csv
+import io
+import json
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -56,3 +59,31 @@ def _made(tmp_path_factory):
 def homework(_made, tmp_path):
     """Four students with known variants of three-cars and airport-arrivals, as notebooks."""
     return shutil.copytree(_made, tmp_path / "hw")
+
+
+@pytest.fixture(scope="session")
+def returned():
+    """A student's notebook with answers typed in, as bytes. `answers` is by "2_p1", as its variables are."""
+
+    def fill(folder, file, answers):
+        notebook = json.loads((folder / f"students/{file}.ipynb").read_bytes())
+        lines = [f"answer_{name} = {json.dumps(str(text))}" for name, text in answers.items()]
+        notebook["cells"].append({"cell_type": "code", "source": "\n".join(lines)})
+        return json.dumps(notebook).encode()
+
+    return fill
+
+
+@pytest.fixture(scope="session")
+def packed():
+    """A ZIP archive of {name: content}, or of {name: (content, (year, month, day, hour, minute))}."""
+
+    def pack(files):
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            for name, file in files.items():
+                data, when = file if isinstance(file, tuple) else (file, (1980, 1, 1, 0, 0))
+                archive.writestr(zipfile.ZipInfo(name, (*when, 0)), data)
+        return content.getvalue()
+
+    return pack

@@ -1,7 +1,8 @@
 import pytest
 
 import markovlab as ml
-from markovlab.classroom._roster import Person, labels, read_roster, recognise
+from markovlab.classroom._people import Person, labels, recognise
+from markovlab.classroom._roster import read_roster
 from markovlab.files.tables._read import Upload
 from markovlab.files.tables._write import xlsx_bytes
 

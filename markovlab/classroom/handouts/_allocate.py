@@ -7,7 +7,7 @@ from functools import cache
 
 from markovlab.classroom._manifest import Student, Task
 from markovlab.classroom._outcome import counted, progress
-from markovlab.classroom._roster import Person, plain
+from markovlab.classroom._people import Person, plain
 from markovlab.practice.bank._exercise import Exercise
 from markovlab.practice.bank._variant import Variant
 from markovlab.wording._errors import MarkovError, listed
@@ -55,7 +55,7 @@ def allocate(
         given.setdefault(variant.label, variant)
 
     def identity(student: Student) -> str:
-        return f"{seed}\n{exercise.name}\n{plain(student.label)}"
+        return f"{seed}\n{exercise.name}\n{plain(student.person.filed_as(student.label))}"
 
     def lot(student: Student) -> int:
         return int.from_bytes(hashlib.sha256(identity(student).encode()).digest(), "big")

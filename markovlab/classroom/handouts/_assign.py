@@ -4,14 +4,16 @@ import hashlib
 import math
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from markovlab.classroom._folder import MANIFEST, changing, settle
 from markovlab.classroom._manifest import Key, Manifest, Student, Task, read_manifest
 from markovlab.classroom._outcome import Outcome, counted, progress
-from markovlab.classroom._roster import Person, check_size, labels, natural, plain, read_roster, recognise
+from markovlab.classroom._people import Person, labels, natural, plain, recognise
+from markovlab.classroom._roster import check_size, read_roster
 from markovlab.classroom.handouts._allocate import allocate, asked_for
 from markovlab.classroom.handouts._folder_files import FORMATS, write_handouts
 from markovlab.classroom.handouts._print import require_tools
@@ -38,12 +40,20 @@ def assign(
     formats: Iterable[str] | str | None = None,
     lang: str | None = None,
     title: str | None = None,
+    tolerance: float | str | None = None,
+    follow_through: float | str | None = None,
+    points: Mapping[str, float] | str | None = None,
+    columns: Mapping[str, str] | str | None = None,
 ) -> Outcome:
     """Write a sheet for each student to ``out/students``, and key and solutions to ``out/instructor``.
 
     ``roster`` is a class list in CSV, TSV, XLSX or ODS; or None, with ``count`` for numbered sheets.
     ``formats`` are any of pdf, docx, html, ipynb and moodle. On a folder that holds the same assignment,
     this adds the new students and formats, and an option that is left out keeps its earlier value.
+
+    ``tolerance`` is a share such as "1%". ``follow_through`` is the share of its points for an answer that
+    follows from an earlier wrong one. ``points`` are by "exercise" or "exercise.question". ``columns`` names
+    the roster's headers, as in ``{"name": "Learner"}``.
     """
     folder = Path(os.path.expanduser(out))
     if folder.exists() and not folder.is_dir():
@@ -55,7 +65,14 @@ def assign(
     manifest = _manifest(folder, chosen, settings, _formats(formats), numbered=roster is None)
     require_tools(manifest.formats)
 
-    people = _people(roster, count, manifest, warnings)
+    asked = {task.name: task.question_ids for task in manifest.tasks}
+    before, manifest.rules = manifest.rules, manifest.rules.updated(asked, tolerance, follow_through, points)
+    if amended := bool(manifest.students) and manifest.rules != before:
+        warnings.append(
+            "the rules for marks have changed. Sheets that exist are as they were; mark the class again."
+        )
+
+    people = _people(roster, count, manifest, columns, warnings)
     earlier = list(manifest.students)
     newcomers = _newcomers(folder, people, earlier, chosen, warnings)
     problems = {}
@@ -63,17 +80,21 @@ def assign(
         exercise = chosen[task.name]
         variants = _still_the_same(folder, exercise, task, warnings)
         variants = allocate(exercise, task, earlier, newcomers, manifest.seed, warnings) | variants
-        for label in progress(sorted(variants.keys() - task.keys.keys(), key=natural), "Solving"):
+        for label in progress(
+            sorted(variants.keys() - (() if amended else task.keys.keys()), key=natural), "Solving"
+        ):
             task.keys[label] = Key(variants[label].signature, variants[label].questions(manifest.lang))
         problems[task.name] = {label: Problem(variant, manifest.lang) for label, variant in variants.items()}
         if manifest.lang not in exercise.languages:
             warnings.append(f'{task.name} has no text in "{manifest.lang}", so it keeps its own language.')
     for student in newcomers:
         student.code = _code(student, manifest)
-    manifest.students = sorted(earlier + newcomers, key=lambda s: (natural(s.person.group), natural(s.label)))
+    manifest.students = sorted(
+        earlier + newcomers, key=lambda s: (natural(s.person.group), natural(s.person.filed_as(s.label)))
+    )
 
     with changing(folder) as draft, tempfile.TemporaryDirectory() as scratch:
-        write_handouts(Sheets(manifest, problems), draft, Path(scratch), grown=bool(newcomers))
+        write_handouts(Sheets(manifest, problems), draft, Path(scratch), grown=bool(newcomers) or amended)
         draft.write(MANIFEST, manifest.to_json())
     return Outcome(folder, _summary(folder, manifest, earlier, newcomers), warnings + draft.warnings)
 
@@ -133,10 +154,10 @@ def _manifest(
 
 
 def _people(
-    roster: Source | None, count: int | None, manifest: Manifest, warnings: list[str]
+    roster: Source | None, count: int | None, manifest: Manifest, columns: Any, warnings: list[str]
 ) -> list[Person]:
     if roster is not None and count is None:
-        return read_roster(roster, [task.name for task in manifest.tasks], warnings)
+        return read_roster(roster, [task.name for task in manifest.tasks], warnings, columns)
     if roster is not None or count is None:
         raise MarkovError("give either a roster or --count N, the number of sheets to make without names.")
     if not isinstance(count, int) or count < 1:
@@ -166,10 +187,19 @@ def _newcomers(
                 had = f"{student.label} has variant {student.variants[name]} of {name}"
                 raise _different(folder, f"{had}, but {people[i].place} asks for {asked.label}")
         new, old = people[i], student.person
-        if plain(new.name) != plain(old.name) or (new.book and old.book and new.details[1] != old.details[1]):
+        if plain(new.filed_as()) != plain(old.filed_as()) or (
+            new.book and old.book and new.details[1] != old.details[1]
+        ):
             corrected.append(student.label if new.name == old.name else f"{new.name} = {student.label}")
         # Answers may come under the corrected name or number, or from an address that was added.
-        student.person = replace(old, name=new.name, book=new.book or old.book, email=new.email or old.email)
+        student.person = replace(
+            old,
+            name=new.name,
+            filed=new.filed,
+            book=new.book or old.book,
+            email=new.email or old.email,
+            ids=old.ids | new.ids,
+        )
     if corrected:
         warnings.append(
             "a name or a record book has changed, but these are taken for the same students, and keep their "

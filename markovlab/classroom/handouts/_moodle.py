@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from markovlab.classroom._manifest import Question, Task
 from markovlab.classroom._outcome import progress
-from markovlab.classroom._roster import natural
+from markovlab.classroom._people import natural
 from markovlab.classroom.handouts._sheets import Problem, Sheets
 from markovlab.practice.judge._numbers import answer_text, margin
 from markovlab.wording._language import translator

@@ -1,62 +1,193 @@
 """From what the class handed in to marks, feedback and a summary."""
 
 import os
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import date
 from pathlib import Path
 
-from markovlab.classroom._folder import changing, keep_copy, settle
+from markovlab.classroom._folder import RESULTS, changing, keep_copy, settle
 from markovlab.classroom._manifest import Manifest, read_manifest
-from markovlab.classroom._outcome import Outcome, counted
-from markovlab.classroom.marking._marks import Result, mark_all
-from markovlab.classroom.marking._submissions import Collector
+from markovlab.classroom._outcome import Outcome
+from markovlab.classroom.marking._attempts import read_deadline
+from markovlab.classroom.marking._collect import Collector
+from markovlab.classroom.marking._marks import Marker
+from markovlab.classroom.marking._overrules import (
+    OVERRULES,
+    Row,
+    Targets,
+    apply_overrules,
+    as_recorded,
+    digest,
+    overrules_csv,
+    read_overrules,
+)
+from markovlab.classroom.marking._reports import (
+    answers_table,
+    feedback_text,
+    marks_table,
+    questions_table,
+    summary_text,
+)
+from markovlab.classroom.marking._results import Marking, read_marking
+from markovlab.classroom.marking._review import review_page
 from markovlab.files.tables._headers import read_records
 from markovlab.files.tables._read import Source, Upload
-from markovlab.files.tables._write import csv_bytes, xlsx_bytes
-from markovlab.wording import _number_format
-from markovlab.wording._errors import MarkovError, listed
-from markovlab.wording._language import translator
-from markovlab.wording._plain_text import to_terminal
+from markovlab.files.tables._write import csv_bytes, write_file, xlsx_bytes
+from markovlab.wording._errors import MarkovError, listed, quoted
+from typing import cast
 
-Rows = list[Sequence[object]]
-
-_KINDS = ("missing", "unreadable", "unknown", "duplicate", "conflict", "another variant", "check")
+_KINDS = ("missing", "late", "unreadable", "unknown", "duplicate", "conflict", "another variant", "check")
 _MOST_SHOWN = 40  # problems of one kind on the screen; summary.txt has them all
 
 
-def grade(folder: str | os.PathLike[str], submissions: Iterable[Source] | Source) -> Outcome:
-    """Mark notebooks and answer tables, and write the marks and feedback into the assignment's folder.
+def grade(
+    folder: str | os.PathLike[str],
+    submissions: Iterable[Source] | Source,
+    *,
+    attempt: str | None = None,
+    deadline: str | date | None = None,
+    withhold: bool = False,
+) -> Outcome:
+    """Mark returned sheets and answer tables, and write the marks and feedback into the assignment's folder.
 
-    A submission is a notebook, a table, or a folder or ZIP archive of them. No notebook is run. Each call
-    marks the class afresh from the submissions that it is given, so a late one goes with all the others.
+    A submission is a notebook, a Word sheet, a table, or a folder or ZIP archive of them. No notebook is run.
+    Each call marks the class afresh from the submissions that it is given, so a late one goes with all the
+    others. ``attempt`` is "latest" or "best". Work from after the ``deadline`` is listed and does not count.
+    With ``withhold``, the feedback leaves out the right answers.
+    """
+    if attempt not in (None, "latest", "best"):
+        raise MarkovError(f'attempt is {quoted(attempt)}. Give "latest" or "best".')
+    folder, due = Path(os.path.expanduser(folder)), read_deadline(deadline)
+    warnings = settle(folder)
+    manifest = read_manifest(folder)
+    collector = Collector(manifest)
+    single = isinstance(submissions, str | os.PathLike | Upload) or hasattr(submissions, "read")
+    collector.read(cast(Iterable[Source], [submissions] if single else submissions))
+    results = Marker(manifest, attempt, due).mark_all(collector.submissions, collector.note)
+    for result in results:
+        result.participant = collector.participants[result.student.label]
+    problems = {kind: list(dict.fromkeys(collector.problems[kind])) for kind in _KINDS}
+    if not collector.submissions:
+        causes = [text for kind in ("unreadable", "unknown", "check") for text in problems[kind]][
+            :_MOST_SHOWN
+        ]
+        raise MarkovError(
+            "\n  ".join(
+                ["nothing could be marked, so no marks were written.", *(causes or ["There are no answers."])]
+            )
+        )
+    if all(result.late for result in results if result.handed_in):
+        warnings.append(
+            "all the work is dated after the deadline, so all of it scores 0. A file that has been copied or "
+            "downloaded bears the time of that; if so, mark again with no deadline."
+        )
+    marking = Marking(results, problems, withhold, asdict(manifest.rules))
+    return _publish(folder, manifest, marking, read_overrules(folder), warnings)
+
+
+def overrule(
+    folder: str | os.PathLike[str],
+    student: str,
+    question: str | None,
+    mark: float | str | None,
+    comment: str = "",
+) -> Outcome:
+    """Set a mark by hand, in points or as "50%", and write the marks and feedback again. It outlasts marking.
+
+    ``question`` is as in "three-cars p1"; an exercise alone, or None for the whole, sets that total.
+    A ``mark`` of None takes the ruling back. The student sees the comment.
     """
     folder = Path(os.path.expanduser(folder))
     warnings = settle(folder)
     manifest = read_manifest(folder)
-    collector = Collector(manifest)
-    collector.read([submissions] if isinstance(submissions, str | os.PathLike | Upload) else submissions)
-    results = mark_all(manifest, collector.submissions, collector.note)
-    collector.problems["missing"] = [result.student.label for result in results if not result.handed_in]
-    problems = {kind: list(dict.fromkeys(collector.problems[kind])) for kind in _KINDS}
-    if not collector.submissions:
-        causes = (problems["unreadable"] + problems["unknown"])[:_MOST_SHOWN] or ["There are no answers."]
-        raise MarkovError("\n  ".join(["nothing could be marked, so no marks were written.", *causes]))
+    if not (saved := read_marking(folder, manifest)):
+        raise MarkovError(f"{folder} has no marking to overrule. Run markovlab grade on it first.")
+    _check_rules(folder, manifest, saved[0])
+    targets = Targets(manifest)
+    row = {"student": student, "exercise": "", "question": question or "", "place": "the ruling"}
+    row["student"], row["exercise"], row["question"] = target = targets.find(row)
+    typed = {
+        (r.student.label, v.task.name, v.question["id"]): v.typed
+        for r in saved[0].results
+        for v in r.verdicts
+    }
+    row |= {
+        "mark": str(mark),
+        "comment": " ".join(comment.split()),
+        "answer": as_recorded(typed[target]) if target[2] else "",
+    }
+    rows = [other for other in read_overrules(folder) if targets.find(other) != target] + [row] * (
+        mark is not None
+    )
+    return _publish(folder, manifest, saved[0], rows, warnings, keep_rows=True)
 
-    marks, questions = _marks(manifest, results), _questions(manifest, results)
-    warnings += _guard_earlier_marks(folder / "marks.csv", set(problems["missing"]))
+
+def up_to_date(folder: Path, manifest: Manifest, warnings: list[str]) -> dict[str, str]:
+    """Bring the tables in line with overrules.csv. Gives Moodle's number for each student who has one."""
+    rows = read_overrules(folder)
+    if not (saved := read_marking(folder, manifest)):
+        if rows:
+            raise MarkovError(
+                f"the marks of {folder} do not have its {OVERRULES} yet. Run markovlab grade again."
+            )
+        return {}
+    _check_rules(folder, manifest, saved[0])
+    if digest(rows) != saved[1]:
+        warnings.append(
+            f"{folder.name}/{OVERRULES} has changed, so its marks and feedback were written again."
+        )
+        warnings += _publish(folder, manifest, saved[0], rows, []).warnings
+    return {result.student.label: result.participant for result in saved[0].results if result.participant}
+
+
+def _check_rules(folder: Path, manifest: Manifest, marking: Marking) -> None:
+    if marking.rules != asdict(manifest.rules):
+        raise MarkovError(
+            f"the rules of {folder} have changed since it was marked. Run markovlab grade again."
+        )
+
+
+def _publish(
+    folder: Path,
+    manifest: Manifest,
+    marking: Marking,
+    rows: list[Row],
+    warnings: list[str],
+    keep_rows: bool = False,
+) -> Outcome:
+    """Write all that follows from the verdicts and the rulings. With ``keep_rows``, the rulings are new."""
+    saved, results = marking.to_json(digest(rows)), marking.results
+    doubts = list(apply_overrules(manifest, results, rows))
+    missing = [result.student.label for result in results if result.status == "missing"]
+    problems = marking.problems = marking.problems | {
+        "missing": missing,
+        "check": marking.problems["check"] + doubts,
+    }
+    marks, questions = marks_table(manifest, results), questions_table(manifest, results)
+    warnings += _guard_earlier_marks(folder / "marks.csv", set() if keep_rows else set(missing))
+    if keep_rows or not os.path.lexists(folder / OVERRULES):
+        write_file(folder / OVERRULES, overrules_csv(rows), overwrite=keep_rows)
     with changing(folder) as draft:
         draft.write("marks.csv", csv_bytes(marks))
         draft.write(
-            "marks.xlsx", xlsx_bytes({"Marks": marks, "Questions": questions, "Answers": _detail(results)})
+            "marks.xlsx",
+            xlsx_bytes({"Marks": marks, "Questions": questions, "Answers": answers_table(results)}),
         )
-        draft.write("summary.txt", _summary(results, questions, problems, None) + "\n")
+        draft.write("summary.txt", summary_text(results, questions, problems, None) + "\n")
+        draft.write("review.html", review_page(manifest.title or folder.resolve().name, marking))
+        draft.write(RESULTS, saved)
         for result in results:
             path = f"feedback/{result.student.file}.txt"
-            if result.handed_in or not draft.lacks(path):
-                draft.write(path, _feedback(manifest, result))
-    summary = _summary(results, questions, problems, _MOST_SHOWN)
-    where = f"Marks:    {folder / 'marks.csv'} and marks.xlsx\nFeedback: {folder / 'feedback'}"
-    return Outcome(folder, f"{summary}\n\n{where}", warnings + draft.warnings)
+            if result.status != "missing" or not draft.lacks(path):
+                draft.write(path, feedback_text(manifest, result, marking.withhold))
+    where = [
+        f"Marks:    {folder / 'marks.csv'} and marks.xlsx",
+        f"Review:   {folder / 'review.html'}",
+        f"Feedback: {folder / 'feedback'}",
+    ]
+    summary = summary_text(results, questions, problems, _MOST_SHOWN)
+    return Outcome(folder, "\n".join([summary, "", *where]), warnings + draft.warnings)
 
 
 def _guard_earlier_marks(path: Path, missing: set[str]) -> list[str]:
@@ -72,80 +203,3 @@ def _guard_earlier_marks(path: Path, missing: set[str]) -> list[str]:
         f"{listed(lost)} had marks before, but no work among these submissions. To add late work, give all "
         f"the submissions together. The earlier marks are kept in {keep_copy(path).name}."
     ]
-
-
-def _marks(manifest: Manifest, results: list[Result]) -> Rows:
-    names = [f"{task.name} {question}" for task in manifest.tasks for question in task.question_ids]
-    rows: Rows = [["student", "score", "out_of", "status", "group", *names, "notes"]]
-    for result in results:
-        student = result.student
-        earned = {f"{v.task.name} {v.question['id']}": int(v.mark.right) for v in result.verdicts}
-        points = [earned[name] if result.handed_in else None for name in names]
-        total = student.label, result.score, len(names), result.status, student.person.group or None
-        rows.append([*total, *points, " ".join(result.notes)[:2000] or None])
-    return rows
-
-
-def _detail(results: list[Result]) -> Rows:
-    rows: Rows = [["student", "exercise", "variant", "question", "given", "key", "verdict", "slip"]]
-    for result in filter(lambda result: result.handed_in, results):
-        for v in result.verdicts:
-            what = result.student.label, v.task.name, result.student.variants[v.task.name], v.question["id"]
-            rows.append([*what, v.typed[:200] or None, v.question["answer"], v.status, v.mark.slip])
-    return rows
-
-
-def _questions(manifest: Manifest, results: list[Result]) -> Rows:
-    """How the class did on each question, the most missed first."""
-    verdicts = [verdict for result in results if result.handed_in for verdict in result.verdicts]
-    rows = []
-    for task in manifest.tasks:
-        for question in task.question_ids:
-            these = [v for v in verdicts if v.task is task and v.question["id"] == question]
-            right, blank = (sum(v.status == status for v in these) for status in ("right", "blank"))
-            slips = Counter(v.mark.slip for v in these if v.mark.slip).most_common()
-            named = ", ".join(f"{slip} ({times})" for slip, times in slips)
-            rows.append((task.name, question, right, len(these) - right - blank, blank, named))
-    return [("exercise", "question", "right", "wrong", "blank", "slips"), *sorted(rows, key=lambda r: r[2])]
-
-
-def _summary(results: list[Result], questions: Rows, problems: dict[str, list[str]], most: int | None) -> str:
-    scores = [result.score for result in results if result.handed_in]
-    lines = [
-        f"Marked {len(scores)} of {counted(len(results), 'student')}. "
-        f"The mean score is {sum(scores) / len(scores):.1f} out of {len(results[0].verdicts)}.",
-        "",
-        "Questions, the most missed first:",
-    ]
-    widths = [max(len(str(row[j])) for row in questions) for j in range(len(questions[0]))]
-    for row in questions:
-        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(row, "<<>>><", widths, strict=True))
-        lines.append(("  " + "  ".join(cells)).rstrip())
-    for kind, texts in problems.items():
-        if texts:
-            lines += ["", f"{kind.capitalize()} ({len(texts)}):", *(f"  {text}" for text in texts[:most])]
-            lines += ["  ... and more in summary.txt"] * (len(texts) > len(texts[:most]))
-    return "\n".join(lines).encode(errors="replace").decode()
-
-
-def _feedback(manifest: Manifest, result: Result) -> str:
-    _ = translator(manifest.lang, "handouts")
-    lines = [
-        result.student.label,
-        _("Score: {score} out of {most}", score=result.score, most=len(result.verdicts)),
-    ]
-    for number, task in enumerate(manifest.tasks, 1):
-        variant = _("variant {variant}", variant=result.student.variants[task.name])
-        lines += ["", f"{number}. {task.title}, {variant}"]
-        for verdict in (verdict for verdict in result.verdicts if verdict.task is task):
-            question = verdict.question
-            lines += ["", f"  {question['id']}: {to_terminal(question['prompt']).strip()}"]
-            if verdict.typed:
-                lines.append(
-                    "    " + _("Your answer: {answer}", answer=" ".join(verdict.typed[:200].split()))
-                )
-            lines.append(f"    {verdict.mark.message}")
-            if not verdict.mark.right and verdict.status != "blank":
-                answer = _number_format.plain(question["answer"], manifest.lang, digits=5)
-                lines.append("    " + _("The right answer: {answer}", answer=answer))
-    return "\n".join(lines).encode(errors="replace").decode() + "\n"

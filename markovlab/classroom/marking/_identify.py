@@ -2,17 +2,19 @@
 
 import difflib
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
 from markovlab.classroom._manifest import Manifest, Student, Task
-from markovlab.classroom._roster import Person, plain
+from markovlab.classroom._people import CANVAS_ID, Person, plain
+from markovlab.classroom.marking._archives import Uploader
 from markovlab.files.tables._headers import LOOKALIKES, fold
 
 _EXERCISE_WORD = re.compile(r"^(?:exercise|task|problem|answer|задача|задание|упражнение|ответ)(?=\d)")
 
 
-def _words(text: str) -> list[str]:
+def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", plain(text))
 
 
@@ -28,29 +30,52 @@ def _shortens(typed: Sequence[str], full: Sequence[str]) -> bool:
     return True
 
 
+def _unaccented(text: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text)))
+
+
+def participant_of(student: Student) -> str:
+    """Moodle's number for the student, if the roster was the assignment's grading worksheet."""
+    found = re.fullmatch(r"\D+ (\d+)", student.person.identifier("Identifier", "Идентификатор"))
+    return found[1] if found else ""
+
+
 class Register:
     """The class, by all that a student may be called."""
 
     def __init__(self, manifest: Manifest) -> None:
-        students = manifest.students
+        students, self.numbered = manifest.students, manifest.numbered
+        self._by_number: dict[tuple[str, str], list[Student]] = defaultdict(list)
+        self._by_squashed: dict[str, list[Student]] = defaultdict(list)
         self.by_code = {student.code: student for student in students}
         self._by_label = {plain(student.label): student for student in students}
-        self._by_file = {tuple(_words(student.file)): student for student in students}
+        self._by_file = {tuple(words_of(student.file)): student for student in students}
         self._by_text: dict[str, list[Student]] = defaultdict(list)
         self._by_word: dict[str, list[Student]] = defaultdict(list)
         for student in students:
             person = student.person
-            texts = [person.name, person.book, person.email, student.code, student.file]
-            for text in {plain(text) for text in texts + _words(person.name)[-1:] * manifest.numbered} - {""}:
+            texts = [person.name, person.filed, person.book, person.email, student.code, student.file]
+            texts += [value for value in person.ids.values() if len(value) > 3]
+            self._by_number["moodle", participant_of(student)].append(student)
+            self._by_number["canvas", person.identifier(CANVAS_ID)].append(student)
+            parts = words_of(person.filed_as())
+            for turned in {"".join(parts[k:] + parts[:k]) for k in range(len(parts))} | {
+                "".join(parts[:2]),
+                "".join(parts[-1:] + parts[:1]),
+            }:
+                self._by_squashed[_unaccented(turned)].append(student)
+            for text in {plain(text) for text in texts + words_of(person.name)[-1:] * manifest.numbered} - {
+                ""
+            }:
                 self._by_text[text].append(student)
-            for word in set(_words(person.name)):
+            for word in set(words_of(person.name)):
                 self._by_word[word].append(student)
 
     def find(self, who: Person, by_student: bool = False) -> list[Student]:
         """Those whom a row of a table may mean. A student who fills in a form may not know of a namesake."""
         name = plain(who.name)
         exact = self._by_label.get(name)
-        found = self._by_text.get(name) or ([exact] if exact else self._by_part(_words(name)))
+        found = self._by_text.get(name) or ([exact] if exact else self._by_part(words_of(name)))
         if not found and (not name or who.book or who.email):
             found = self._by_text.get(plain(who.book)) or self._by_text.get(plain(who.email)) or []
         for k in (1, 2, 0):  # record book, address, group
@@ -58,6 +83,22 @@ class Register:
             found = narrowed or found
         # The first of two namesakes keeps the bare name if the other came late.
         return [exact] if exact and exact in found and not by_student else found
+
+    def uploader(self, uploader: Uploader) -> list[Student]:
+        """Those whom Moodle or Canvas may mean: by its own number if the roster has it, or by name."""
+        if found := self._by_number.get((uploader.system, uploader.number)):
+            return found
+        if uploader.system == "canvas":  # it runs the surname and the first name together
+            found = self._by_squashed.get(_unaccented(plain(uploader.name)), [])
+            return [one for one in found if not one.person.identifier(CANVAS_ID)]
+        parts = uploader.name.split("-")  # Moodle may put the group first
+        for name in ("-".join(parts[k:]) for k in range(len(parts))):
+            found = self.find(Person(name), by_student=True) or self._by_squashed.get(
+                _unaccented("".join(words_of(name)))
+            )
+            if found:
+                return found
+        return []
 
     def other_owner(self, who: Person, student: Student) -> Student | None:
         """Who else has the record book or the address that a row gives for this student."""
@@ -71,8 +112,10 @@ class Register:
         if len(words) < 2:
             return []
         candidates = self._by_word.get(max(words, key=len), [])
-        found = [student for student in candidates if _shortens(words, _words(student.person.name))]
-        return [student for student in found if sorted(_words(student.person.name)) == sorted(words)] or found
+        found = [student for student in candidates if _shortens(words, words_of(student.person.name))]
+        return [
+            student for student in found if sorted(words_of(student.person.name)) == sorted(words)
+        ] or found
 
     def nearest(self, name: str) -> Student | None:
         """Whose name this may be a misspelling of, or one word of."""
@@ -83,7 +126,7 @@ class Register:
 
     def named_by(self, file: str) -> Student | None:
         """The student whose own file name stands in this one, as in "Smith_Ann (1).ipynb"."""
-        words = _words(re.split(r"[/\\]", file)[-1].rsplit(".", 1)[0])[:30]
+        words = words_of(re.split(r"[/\\]", file)[-1].rsplit(".", 1)[0])[:30]
         for length in range(len(words), 0, -1):
             for first in range(len(words) - length + 1):
                 if student := self._by_file.get(tuple(words[first : first + length])):

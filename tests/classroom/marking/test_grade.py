@@ -211,7 +211,7 @@ def test_nothing_to_mark_writes_nothing(homework):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "Update markovlab"),
+        ('"format": 2', '"format": 3', "Update markovlab"),
         ('"tasks"', "", "damaged"),
         ('"Bob_', '"../', "damaged"),
     ],
