@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
+from typing import cast
 
 from markovlab.classroom._folder import RESULTS, changing, keep_copy, settle
 from markovlab.classroom._manifest import Manifest, read_manifest
@@ -35,7 +36,6 @@ from markovlab.files.tables._headers import read_records
 from markovlab.files.tables._read import Source, Upload
 from markovlab.files.tables._write import csv_bytes, write_file, xlsx_bytes
 from markovlab.wording._errors import MarkovError, listed, quoted
-from typing import cast
 
 _KINDS = ("missing", "late", "unreadable", "unknown", "duplicate", "conflict", "another variant", "check")
 _MOST_SHOWN = 40  # problems of one kind on the screen; summary.txt has them all
