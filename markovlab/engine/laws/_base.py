@@ -175,6 +175,11 @@ class Atomic(Law):
     def _sf(self, times: np.ndarray) -> np.ndarray:
         return _tails(self._atoms[1])[np.searchsorted(self._atoms[0], times * SAME_TIME, "right")]
 
+    def _cdf(self, times: np.ndarray) -> np.ndarray:
+        passed = np.searchsorted(self._atoms[0], times * SAME_TIME, "right")
+        below = np.append(0, np.cumsum(self._atoms[1]))[passed]
+        return np.where(below < 0.5, below, 1 - self._sf(times))
+
     def _pdf(self, times: np.ndarray) -> np.ndarray:
         return np.zeros(times.shape)
 
@@ -243,8 +248,12 @@ class Frozen(Law):
         if hasattr(frozen.dist, "xk"):  # given as a table, which may be shifted
             values, masses = frozen.dist.xk + (self._support[0] - frozen.dist.xk[0]), frozen.dist.pk
         else:
-            values = max(self._support[0], frozen.ppf(1e-16)) + np.arange(_MOST_ATOMS)
-            masses = frozen.pmf(values)
+            # scipy takes the shift away again and wants a whole number, which 3.1 - 0.1 need not be.
+            count, named = frozen.dist.numargs, {k: v for k, v in frozen.kwds.items() if k != "loc"}
+            plain = frozen.dist(*frozen.args[:count], **named)
+            low = plain.support()[0]
+            counts = max(low, plain.ppf(1e-16)) + np.arange(_MOST_ATOMS)
+            values, masses = self._support[0] + (counts - low), plain.pmf(counts)
         if masses.sum() < 1 - 1e-8:
             raise MarkovError(
                 f"{what}, {self!r}, takes more than {_MOST_ATOMS:,} values. Use a continuous law."
@@ -261,8 +270,13 @@ class Frozen(Law):
         return variance if variance >= 0 else math.inf  # scipy has NaN for some that diverge
 
     def _call(self, name: str, times: np.ndarray) -> np.ndarray:
+        if self._atoms is not None:
+            if hasattr(self._frozen.dist, "xk") or times.size > 200:  # scipy may add up afresh for each time
+                return getattr(Atomic(*self._atoms), f"_{name}")(times)
+            low = self._support[0]  # ask a little past each value, which rounding could undershoot
+            times = low + np.floor(times * SAME_TIME - low) + 1e-6
         with np.errstate(all="ignore"):
-            values = getattr(self._frozen, name)(times if self._atoms is None else times * SAME_TIME)
+            values = getattr(self._frozen, name)(times)
         return np.where(np.isnan(values), float(name == "cdf"), values)  # formulas overflow far in the tail
 
     def _cdf(self, times: np.ndarray) -> np.ndarray:

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from markovlab.engine.inputs._times import SAME_TIME
 from markovlab.engine.laws._base import Atomic, Law, Tabulated
 from markovlab.engine.laws._named import Fixed
 from markovlab.engine.laws._phases import MOST_PHASES, Phases, one_of, side_by_side
 from markovlab.engine.numerics._arithmetic import as_array, is_negative, tidy
-from markovlab.wording._errors import MarkovError
+from markovlab.engine.numerics._quadrature import Curve, overlap
+from markovlab.wording._errors import MarkovError, warn
 from markovlab.wording._fractions import is_symbolic
 
 
@@ -77,6 +79,15 @@ def _winning(clock: Law, rivals: list[Law], share: float, times: np.ndarray) -> 
     return clock._pdf(times) * _silent(rivals, times) / share
 
 
+def _far_square(density: Curve, last: float) -> float:
+    """What the times beyond the last knot add to the mean square, if the density falls as a power there."""
+    before, end = density(np.array([last / 2, last]))
+    if not 0 < end < before:
+        return 0
+    power = math.log2(before / end) - 3
+    return float(end * last**3 / power) if power > 0 else math.inf
+
+
 class Race(Holding):
     """All clocks start on entry and the first to ring decides, so the time depends on the destination."""
 
@@ -120,13 +131,23 @@ class Race(Holding):
             clock._atoms[0] * (1 + gap) for clock in self._clocks if clock._atoms for gap in (-1e-7, 1e-7)
         ]
         knots = np.unique(np.concatenate([[0], knots, *cuts]))
-        return [self._winner(number, knots[knots <= last]) for number in range(len(self._clocks))]
+        winners = [self._winner(number, knots[knots <= last]) for number in range(len(self._clocks))]
+        total = sum(share for share, _ in winners)
+        if abs(total - 1) > 1e-6:
+            warn(
+                f"the clocks {', '.join(map(repr, self._clocks))} often ring closer together than floats can "
+                f"tell: their chances add up to {total:.7g}, and were scaled to 1. Use milder densities.",
+                RuntimeWarning,
+            )
+        return [(share / total, law) for share, law in winners]
 
     def _winner(self, number: int, knots: np.ndarray) -> tuple[float, Law]:
         """The probability that a clock rings first, and the law of its time if it does."""
         clock, rivals = self._clocks[number], self._clocks[:number] + self._clocks[number + 1 :]
         if clock._atoms is None and len(knots) < 2:
             return 0.0, Fixed(0)
+        if clock._atoms is None:
+            knots = overlap(partial(_silent, rivals), clock._cdf, knots)
         times, masses = clock._masses(knots)
         masses = masses * _silent(rivals, times)
         if (share := float(masses.sum())) < 1e-300:
@@ -137,7 +158,10 @@ class Race(Holding):
         mean = (times * masses).sum()
         tails = np.append(np.cumsum(masses.sum(axis=1)[::-1])[::-1], 0)
         variance = ((times - mean) ** 2 * masses).sum()
-        return share, Tabulated(knots, tails, mean, variance, partial(_winning, clock, rivals, share))
+        density = partial(_winning, clock, rivals, share)
+        if min(each._support[1] for each in self._clocks) == math.inf:
+            variance += _far_square(density, knots[-1])
+        return share, Tabulated(knots, tails, mean, variance, density)
 
     def images(self, s: Any) -> list[Any]:
         import sympy
@@ -177,6 +201,14 @@ class Race(Holding):
         return np.concatenate(won)[:count]
 
 
+def _meet(first: np.ndarray, second: np.ndarray) -> bool:
+    """Whether two rising lists share a time, allowing for rounding."""
+    near = SAME_TIME**2
+    return bool(
+        (np.searchsorted(second, first / near) < np.searchsorted(second, first * near, "right")).any()
+    )
+
+
 def race_of(targets: list[int], clocks: list[Law], names: Sequence[str], state: str) -> Holding:
     """The holding of a state with these clocks. Of its fixed clocks only the earliest can ring."""
 
@@ -199,9 +231,9 @@ def race_of(targets: list[int], clocks: list[Law], names: Sequence[str], state: 
             tied = not is_symbolic(gap := clocks[first].mean - clocks[second].mean) or gap == 0
             raise refuse(first, second, "tie, so neither wins" if tied else "may tie: their order is unknown")
     if any(clocks[number]._atoms for number in kept if number not in timers):
-        values = {number: set(atoms[0]) for number in kept if (atoms := clocks[number]._atoms)}
+        values = {number: atoms[0] for number in kept if (atoms := clocks[number]._atoms)}
         for first, second in combinations(values, 2):
-            if values[first] & values[second]:
+            if _meet(values[first], values[second]):
                 raise refuse(first, second, "can tie, and then neither wins")
     if len(kept) == 1:
         return Choice([targets[kept[0]]], [1], [clocks[kept[0]]])

@@ -9,10 +9,12 @@ import numpy as np
 
 from markovlab.engine.inputs._scalars import nonnegative, scalar, whole
 from markovlab.engine.inputs._times import SAME_TIME, numbers_only
-from markovlab.engine.laws._base import Atomic, Law, Tabulated, as_law
+from markovlab.engine.laws._base import Atomic, Law, as_law
+from markovlab.engine.laws._excess import Excess, with_far_tail
 from markovlab.engine.laws._phases import MOST_PHASES, Phases, in_line, side_by_side
 from markovlab.engine.numerics._arithmetic import Arithmetic, arithmetic_of, as_array, is_negative, tidy
-from markovlab.engine.numerics._quadrature import gauss, resolve
+from markovlab.engine.numerics._limits import check_cells
+from markovlab.engine.numerics._quadrature import overlap
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic, rational, shown
 
@@ -231,6 +233,8 @@ class Remainder(Law):
     0.25
     """
 
+    _moments: tuple[float, float] | None = None  # where they are not those of its listed values
+
     def __init__(self, law: Any, after: Any) -> None:
         self._law, self._after = as_law(law, "the law in Remainder"), as_law(after, '"after" in Remainder')
         self._given = self._law._given + self._after._given
@@ -266,7 +270,9 @@ class Remainder(Law):
             reached = line.formulas_at(after.time)
         else:
             self._need_numbers(repr(self))
-            knots = np.empty(0) if after._atoms else np.union1d(after._table[0], self._law._table[0])
+            knots = np.empty(0)
+            if after._atoms is None:
+                knots = overlap(self._law._sf, after._cdf, np.union1d(after._table[0], self._law._table[0]))
             times, masses = after._masses(knots)
             reached = (masses.ravel() @ line.at(times.ravel()))[:-1].tolist()
         total = tidy(sum(reached))
@@ -276,37 +282,19 @@ class Remainder(Law):
 
     def _by_quadrature(self, law: Law, after: Law) -> tuple[Law, float]:
         if law._atoms and after._atoms:
-            longer = law._atoms[0][:, None] > after._atoms[0] * SAME_TIME
-            masses = np.outer(law._atoms[1], after._atoms[1])[longer]
-            self._check(masses.sum())
-            return Atomic(np.subtract.outer(law._atoms[0], after._atoms[0])[longer], masses), float(
-                masses.sum()
-            )
-        # Average over ``after``, unless ``law`` is so sharp that what is averaged would be nearly a step.
-        sharp = 25 * law.variance < min(after.variance, law.mean**2)
-        over_law = law._atoms is not None or (after._atoms is None and sharp)
-        knots = np.unique(np.concatenate([x._resolved(1e-5)[0] for x in (law, after) if x._atoms is None]))
-        nodes, masses = (side.ravel() for side in (law if over_law else after)._masses(knots))
-        nodes, masses = nodes[masses > 0], masses[masses > 0]
-
-        def longer_by(times: np.ndarray) -> np.ndarray:
-            rows = (after._cdf(np.maximum(nodes - t, 0)) if over_law else law._sf(nodes + t) for t in times)
-            return np.array([row @ masses for row in rows])
-
-        total = float(longer_by(np.zeros(1))[0])
-        self._check(total > 0 and law._support[1] > after._support[0])
-
-        def sf(times: np.ndarray) -> np.ndarray:
-            return longer_by(times) / total
-
-        span = 0.0, law._support[1] - after._support[0]
-        scale = min(float(law.mean), span[1] / 2)
-        times, weights = (side.ravel() for side in gauss(resolve(sf, *span, scale, 1e-5)[0]))
-        weights = weights * sf(times)
-        mean = weights.sum()
-        variance = max(2 * times @ weights - mean**2, 0) if law.variance < math.inf else math.inf
-        knots, tails = resolve(sf, *span, mean, 1e-7)
-        return Tabulated(knots, tails, mean, variance), total
+            (values, chances), (others, rivals) = law._atoms, after._atoms
+            check_cells(len(values), len(others), f"the values of {self!r}", "Use a continuous law.")
+            longer = values[:, None] > others * SAME_TIME
+            gaps, masses = np.subtract.outer(values, others)[longer], np.outer(chances, rivals)[longer]
+            self._check(total := float(masses.sum()))
+            held = chances @ values, chances @ values**2
+            if held[1] < (1 - 1e-9) * (law.variance + law.mean**2):  # a heavy tail has been cut off
+                self._moments = with_far_tail(law, after, held, [total, masses @ gaps, masses @ gaps**2])
+            return Atomic(gaps, masses), total
+        self._check(law._support[1] > after._support[0])
+        rest = Excess(law, after)
+        self._check(rest.probability > 1e-290)
+        return rest, rest.probability
 
     @property
     def law(self) -> Law:
@@ -325,11 +313,11 @@ class Remainder(Law):
 
     @property
     def mean(self) -> Any:
-        return self._rest.mean
+        return float(self._moments[0]) if self._moments else self._rest.mean
 
     @property
     def variance(self) -> Any:
-        return self._rest.variance
+        return float(self._moments[1]) if self._moments else self._rest.variance
 
     @property
     def _atoms(self) -> tuple[np.ndarray, np.ndarray] | None:  # type: ignore[override]
@@ -342,6 +330,9 @@ class Remainder(Law):
     @cached_property
     def _table(self) -> tuple[np.ndarray, ...]:
         return self._rest._table
+
+    def _resolved(self, tolerance: float) -> tuple[np.ndarray, ...]:
+        return self._rest._resolved(tolerance)
 
     def _cdf(self, times: np.ndarray) -> np.ndarray:
         return self._rest._cdf(times)

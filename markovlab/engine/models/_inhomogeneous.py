@@ -47,7 +47,8 @@ class _Changing(Model):
                 matrix = matrix.matrix
             return kind(matrix, states)
         except MarkovError as error:
-            raise MarkovError(f"{where}: {error}") from None
+            cure = "give DiscreteChain(matrix, normalize=True) in its place"
+            raise MarkovError(f"{where}: {error}".replace("pass normalize=True", cure)) from None
 
     def graph(self, at: Any = None) -> "nx.DiGraph":
         """The state graph at a step or time; by default, the first."""

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -21,10 +21,12 @@ from markovlab.engine.laws._holding import Choice, Holding, race_of
 from markovlab.engine.laws._holding_input import LawRows, read_clocks, read_holding
 from markovlab.engine.laws._named import Exponential, Fixed
 from markovlab.engine.models._chains import ContinuousChain, DiscreteChain, Homogeneous
+from markovlab.engine.models._derived import read_groups, reversed_weights
+from markovlab.engine.models._derived_laws import merged_rows, state_laws
 from markovlab.engine.numerics._arithmetic import Arithmetic, arithmetic_of, as_array, tidy
 from markovlab.engine.numerics._limits import check_exact
 from markovlab.engine.numerics._sampling import Sampler, run_jumps
-from markovlab.engine.numerics._structure import edges, reachable
+from markovlab.engine.numerics._structure import edges, reachable, with_diagonal
 from markovlab.engine.stays._network import (
     END,
     Node,
@@ -32,7 +34,7 @@ from markovlab.engine.stays._network import (
     chain_of,
     expand,
     renewal_of,
-    warn_if_rough,
+    solved,
     working_arithmetic,
 )
 from markovlab.engine.stays._timing import HoldingTiming, Timing, mixed_array
@@ -61,7 +63,11 @@ class SemiMarkovProcess(Homogeneous):
     def __init__(self, jumps: Any, holding: Any, states: Iterable[Hashable] | None = None) -> None:
         if isinstance(jumps, DiscreteChain) and states is not None:
             jumps = jumps.matrix
-        chain = jumps if isinstance(jumps, DiscreteChain) else DiscreteChain(jumps, states)
+        try:
+            chain = jumps if isinstance(jumps, DiscreteChain) else DiscreteChain(jumps, states)
+        except MarkovError as error:
+            cure = "give DiscreteChain(matrix, normalize=True) in its place"
+            raise MarkovError(str(error).replace("pass normalize=True", cure)) from None
         self._build(chain._labels, chain._record, read_holding(holding, chain._record), None)
 
     @staticmethod
@@ -192,6 +198,30 @@ class SemiMarkovProcess(Homogeneous):
         """Whether, in the long run, as many jumps go along each arrow as back."""
         return self.embedded().is_reversible()
 
+    def reversed(self) -> "SemiMarkovProcess":
+        """The process that a long run is when read backwards, if no time depends on the next state."""
+        laws, chain = state_laws(self._record, self._laws, self.racing), self._record
+        jumps = DiscreteChain(with_diagonal(reversed_weights(chain), chain.diagonal), self.states)
+        return SemiMarkovProcess(jumps, laws)
+
+    def lump(self, groups: Mapping[Hashable, Any]) -> "SemiMarkovProcess":
+        """The process with each of ``{name: states}`` as one state, if all in a group are left alike."""
+        names, owner = read_groups(groups, self._labels)
+        rows = merged_rows(self._record, self._laws, self.racing, names, owner)
+        if self.racing:
+            clocks = {i: {j: law for j, (_, law) in row.items()} for i, row in rows.items()}
+            return SemiMarkovProcess.from_clocks(clocks)
+        arrows = {(i, j): both for i, row in rows.items() for j, both in row.items()}
+        jumps, laws = ({pair: both[side] for pair, both in arrows.items()} for side in (0, 1))
+        return SemiMarkovProcess(DiscreteChain.from_edges(jumps, names), laws)
+
+    def mixing_time(self, distance: Any = 0.25) -> NoReturn:
+        """Not defined: with memory in the holding times, the distance from the limit can grow again."""
+        raise MarkovError(
+            "a semi-Markov process can move away from its limit again, so no one moment marks its mixing. "
+            "Compare .distribution(t, start) with .stationary()."
+        )
+
     def _beat(self, members: np.ndarray) -> Any:
         """If a closed class has separate times only: the largest time of which every cycle is a multiple."""
         steps: dict[int, list[tuple[int, Any]]] = {i: [] for i in members.tolist()}
@@ -247,12 +277,20 @@ class SemiMarkovProcess(Homogeneous):
         renewal = renewal_of(self._nodes, start, list(range(len(start))))
         if any(is_symbolic(time) and not time.is_number for time in times):
             raise MarkovError("p(t) has no formula with fixed times or scipy laws. Give t as a number.")
-        moments = np.array(times, dtype=float)
-        rows, errors = renewal.solve(moments, int(integral))
-        if integral:
-            return np.maximum(rows, 0)
-        warn_if_rough(moments, errors)
-        return rows / rows.sum(axis=1, keepdims=True)
+        rows = solved(renewal, times, int(integral))
+        return np.maximum(rows, 0) if integral else rows / rows.sum(axis=1, keepdims=True)
+
+    def _count_jumps(self, arrows: list[tuple[int, int]], horizon: Any, start: np.ndarray) -> np.ndarray:
+        """The mean number of jumps along each of these different arrows, up to and at the horizon."""
+        if not (expanded := expand(self._nodes, start, working_arithmetic(self._arithmetic, False))):
+            return solved(renewal_of(self._nodes, start, [], arrows), [horizon])[0]
+        spent, counts = occupy(chain_of(expanded[0], False), horizon, expanded[1]), []
+        for source, target in arrows:
+            holding: Any = self._holdings[source]
+            branch, phases = holding.targets.index(target), holding.phases
+            times = spent[expanded[2][source] :][: len(phases.ends)].tolist()
+            counts.append(phases.endings(times, len(holding.targets))[branch])
+        return np.array(counts, dtype=spent.dtype)
 
     def _evolve(self, times: list[Any], start: np.ndarray) -> np.ndarray:
         return self._solve(times, start, False)

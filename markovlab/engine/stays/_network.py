@@ -4,6 +4,7 @@ The exact law of a stay, its renewal approximations and the method of trajectori
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from markovlab.engine.laws._phases import Phases
 from markovlab.engine.numerics._arithmetic import Arithmetic, as_array, filled, tidy
 from markovlab.engine.numerics._limits import check_cells, check_exact
 from markovlab.engine.numerics._structure import row_sums, with_diagonal
-from markovlab.engine.stays._renewal import Arrow, Renewal
+from markovlab.engine.stays._renewal import Arrow, Pair, Renewal
 from markovlab.wording._errors import MarkovError, warn
 
 PROMISE = 1e-4  # a numerical answer that may be further off than this comes with a warning
@@ -85,7 +86,7 @@ def expand(
     return assemble(entries, firsts[-1], arithmetic), as_array(begin, arithmetic), np.array(firsts[:-1])
 
 
-def renewal_of(nodes: list[Node], start: Any, watched: list[int]) -> Renewal:
+def renewal_of(nodes: list[Node], start: Any, watched: list[int], counted: Sequence[Pair] = ()) -> Renewal:
     """The renewal equations of a network whose laws are not all made of phases."""
     what, arrows = "p(t) or the law of a stay with fixed times or scipy laws", []
     for source, (holding, routes) in enumerate(nodes):
@@ -94,17 +95,22 @@ def renewal_of(nodes: list[Node], start: Any, watched: list[int]) -> Renewal:
             for branch, target, share in routes:
                 if chance := float(chances[branch] * numbers_only(share, what)):
                     arrows.append(Arrow(source, target, chance, holding.branches[branch]))
-    return Renewal(arrows, numbers_only(start, what), watched)
+    return Renewal(arrows, numbers_only(start, what), watched, counted)
 
 
-def warn_if_rough(times: np.ndarray, errors: np.ndarray) -> None:
-    if errors.max() > PROMISE:
+def solved(renewal: Renewal, times: Any, order: int = 0) -> np.ndarray:
+    """The rows of ``renewal.solve``, with a warning if they may miss the promise."""
+    moments = numbers_only(times, "a numerical law")
+    values, errors = renewal.solve(moments, order)
+    excess = errors - PROMISE * (10 if order < 0 else 1) * renewal.sizes(moments, values, order)
+    if excess.max() > 0:
         warn(
-            f"at t = {times[errors.argmax()]:g} the renewal equations are solved only to about "
-            f"{errors.max():.0e}: the model has features much shorter than t. "
+            f"at t = {moments[excess.argmax()]:g} the renewal equations are solved only to about "
+            f"{errors[excess.argmax()]:.0e}: the model has features much shorter than t. "
             "A simulation gives a check.",
             RuntimeWarning,
         )
+    return values
 
 
 class ChainExit:
@@ -159,22 +165,17 @@ class RenewalExit:
     def __init__(self, nodes: list[Node], start: Any) -> None:
         self._renewal = renewal_of(nodes, start, [len(nodes) - 1])
 
-    def _solve(self, times: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-        values, errors = self._renewal.solve(numbers_only(times, "a numerical law"), order)
-        return values[:, 0], errors
-
     def cdf(self, times: np.ndarray) -> np.ndarray:
-        values, errors = self._solve(times, 0)
-        warn_if_rough(times, errors)
+        values = solved(self._renewal, times)[:, 0]
         rising = np.argsort(times)  # two grids may differ by a hair where they meet
         values[rising] = np.maximum.accumulate(values[rising])
         return values
 
     def pdf(self, times: np.ndarray) -> np.ndarray:
-        return np.maximum(self._solve(times, -1)[0], 0)
+        return np.maximum(solved(self._renewal, times, -1)[:, 0], 0)
 
     def error(self, times: np.ndarray) -> np.ndarray:
-        return self._solve(times, 0)[1]
+        return self._renewal.solve(numbers_only(times, "a numerical law"))[1]
 
     def atoms(self, horizon: float) -> tuple[np.ndarray, np.ndarray]:
         if (pieces := self._renewal.pieces(horizon)) is None:

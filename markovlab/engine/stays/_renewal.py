@@ -11,6 +11,7 @@ grid of its own scale, so tails and tiny times cost nothing extra.
 import heapq
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -30,6 +31,7 @@ _MOST_WORK = 350_000  # products at one frequency
 _DAMPING = 1e-11  # what is left of anything that wraps round the transform's circle
 _KEPT_BYTES = 50e6
 
+Pair = tuple[int, int]
 # By law: its shifts, and what each adds to each state.
 Pieces = dict[Law | None, tuple[np.ndarray, np.ndarray]]
 
@@ -56,10 +58,18 @@ def _eliminated(arrows: list[tuple[int, int, Any]], leak: list[Any]) -> tuple[Re
 
 
 class Renewal:
-    """The probabilities of the watched states. A state with no arrows keeps what reaches it."""
+    """The probabilities of the watched states. A state with no arrows keeps what reaches it.
 
-    def __init__(self, arrows: list[Arrow], start: np.ndarray, watched: list[int]) -> None:
+    After them come the mean numbers of jumps between the counted pairs of states.
+    """
+
+    def __init__(
+        self, arrows: list[Arrow], start: np.ndarray, watched: list[int], counted: Sequence[Pair] = ()
+    ) -> None:
         self._arrows, self._start, self._watched = arrows, start, watched
+        # A count is kept like one more state, which gains what goes along its arrow and never loses it.
+        self._counters = {pair: len(start) + place for place, pair in enumerate(counted)}
+        self._columns = [*watched, *self._counters.values()]
         self._laws = list(dict.fromkeys(arrow.law for arrow in arrows))
         self._leaving: list[list[Arrow]] = [[] for _ in start]
         for arrow in arrows:
@@ -69,7 +79,7 @@ class Renewal:
 
     def solve(self, times: np.ndarray, order: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """p(t), one row a time, and each row's error. Order -1 gives its derivative, and 1 its integral."""
-        values, errors = np.zeros((len(times), len(self._watched))), np.zeros(len(times))
+        values, errors = np.zeros((len(times), len(self._columns))), np.zeros(len(times))
         moments = times
         if order < 0:  # two singular densities can make a finite one, so at 0 the grid is read just after 0
             shortest = min((float(law.mean) for law in self._laws if not law._atoms), default=0)
@@ -82,8 +92,15 @@ class Renewal:
             for law, (shifts, amounts) in (self.pieces(horizon) or {}).items():
                 values[here] += _shifted(law, shifts, amounts, times[here], order)
         if order == 0:
-            values = values.clip(0, 1)
-        return values, errors + 1e-6  # the laws' own tables are good to this
+            values = values.clip(0, None if self._counters else 1)
+        return values, errors + 1e-6 * self.sizes(times, values, order)  # the laws' tables are good to this
+
+    def sizes(self, times: np.ndarray, values: np.ndarray, order: int) -> np.ndarray:
+        """What each row's error is measured against: 1, a count above 1, the horizon, or a density."""
+        if order > 0:
+            return times
+        longest = max((float(law.mean) for law in self._laws), default=0) or 1
+        return np.maximum(values.max(axis=1), 1 / np.maximum(times, longest) if order else 1)
 
     def pieces(self, horizon: float) -> Pieces | None:
         """The histories with at most one continuous time, or None if there are too many to list."""
@@ -102,7 +119,7 @@ class Renewal:
         unit, ticks = self._ticks
         last = math.floor(rational(horizon * SAME_TIME) * unit)
         numbers = {law: number for number, law in enumerate(self._laws, 1)}
-        columns = {state: column for column, state in enumerate(self._watched)}
+        columns = {state: column for column, state in enumerate(self._columns)}
         # An event is an entry: (fixed time so far, the continuous law used or 0, state).
         waiting = {(0, 0, state): mass for state, mass in enumerate(self._start.tolist()) if mass}
         changes: dict[tuple[int, int, int], float] = defaultdict(float, waiting)
@@ -121,6 +138,8 @@ class Renewal:
                     following = time + step, used if law in ticks else numbers[law], target
                     changes[following] += flow
                     changes[*following[:2], state] -= flow
+                    if (state, target) in self._counters:
+                        changes[*following[:2], self._counters[state, target]] += flow
                     if following not in waiting:
                         heapq.heappush(queue, following)
                     waiting[following] = waiting.get(following, 0) + flow
@@ -149,10 +168,21 @@ class Renewal:
                 leak[i] = leak[i] + share
             return [(i, j, share * (1 - gone[law])) for i, j, share, law in arrows], leak
 
+        def counted(before_fixed: Any, before_smooth: Any) -> list[Any]:
+            flows: dict[Pair, Any] = dict.fromkeys(self._counters, 0.0)
+            for i, j, share, law in self._arrows if flows else ():
+                if (i, j) in flows:
+                    flows[i, j] += (
+                        (before_fixed if law._atoms else before_smooth)[i] * share * (1 - gone[law])
+                    )
+            return list(flows.values())
+
         arrows, leak = system(self._arrows, [])
         removal, work = _eliminated(arrows, leak)
         entries = removal.solve_left(self._start.tolist())  # x = start + x q
         changes = [entries[j] * leak[j] for j in self._watched]
+        arriving = sum(entries[j] for j in self._watched) + sum(counts := counted(entries, entries))
+        changes += counts
         if listed:
             smooth = [arrow for arrow in self._arrows if arrow.law._atoms is None]
             arrows, leak = system([arrow for arrow in self._arrows if arrow.law._atoms], smooth)
@@ -165,8 +195,9 @@ class Renewal:
                 gained[j], lost[i] = gained[j] + flow, lost[i] + flow
             one = removal.solve_left(gained)
             known = [(none[j] + one[j]) * leak[j] - lost[j] for j in self._watched]
+            known += counted([a + b for a, b in zip(none, one, strict=True)], none) if counts else []
             changes = [whole - part for whole, part in zip(changes, known, strict=True)]
-        return changes, [sum(entries[j] for j in self._watched)], work
+        return changes, [arriving], work
 
     @cached_property
     def _work(self) -> int:
@@ -183,7 +214,7 @@ class Renewal:
             # 1 - image is (1 - z) times the survival function's image, so a very short time loses no digits.
             tails = {law: np.diff(law._mean_up_to(step * np.arange(cells + 1))) / step for law in self._laws}
             gone = {law: factor * rfft(tails.pop(law) * damping, 2 * cells) for law in self._laws}
-            images = np.empty((len(self._watched) + 1, cells + 1), dtype=complex)
+            images = np.empty((len(self._columns) + 1, cells + 1), dtype=complex)
             batch = int(np.clip(2**21 // (len(self._arrows) + len(self._start)), 64, 2**13))
             with Progress("solving the renewal equations", cells, self._work > 10_000) as progress:
                 for low in range(0, cells + 1, batch):
@@ -207,7 +238,7 @@ class Renewal:
         return np.moveaxis(curves[:, below] * (1 - part) + curves[:, below + 1] * part, 0, -1) * step**order
 
     def _smooth_part(self, horizon: float, times: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-        most = min(_MOST_CELLS, 2**23 // (len(self._laws) + len(self._watched)), 2**27 // self._work)
+        most = min(_MOST_CELLS, 2**23 // (len(self._laws) + len(self._columns)), 2**27 // self._work)
         rhythms = self._rhythms(horizon)
         needed = (horizon / min(rhythms, default=horizon)) ** 1.5
         cells = _FEWEST_CELLS
@@ -226,11 +257,14 @@ class Renewal:
             # Where the gaps shrink slowly, the ones still to come add up to more than this one.
             errors, before = gaps * np.clip(2 / np.maximum(before / gaps - 1, 0.1), 1, 20), gaps
             cells *= 4
-            if errors.max() <= _GOAL * (horizon / 16) ** order or 4 * cells > most:
+            sizes = self.sizes(times, fine[:, 3, :-1], order)
+            goals = np.minimum(16 / horizon, 10 * sizes) if order < 0 else horizon / 16 if order else sizes
+            if (errors <= _GOAL * goals).all() or 4 * cells > most:
                 break
         if rhythms:  # the grid has smoothed away teeth, each as high as what arrives in one beat
             arriving = self._on_grid(horizon, cells, around, -1)[..., -1].max(axis=1)
-            errors += np.clip(arriving * max(rhythms), 0, 1)
+            teeth = np.clip(arriving * max(rhythms), 0, 1)
+            errors += teeth * max(rhythms) ** order
         values = fine[:, 3, :-1]
         return np.where(abs(values) < 10 * _DAMPING * (order == 0), 0, values), errors
 

@@ -100,6 +100,8 @@ def pair(fails=1, second=1):
 def test_lumping():
     groups = {2: [(1, 1)], 1: [(0, 1), (1, 0)], 0: [(0, 0)]}
     assert pair().lump(groups).matrix.to_numpy().tolist() == [[-2, 2, 0], [3, -4, 1], [0, 6, -6]]
+    twin = ml.SemiMarkovProcess.from_chain(pair()).lump(groups)
+    np.testing.assert_allclose(twin.transition(1), pair().lump(groups).transition(1))
     assert pair(a).lump(groups).matrix.loc[2, 1] == 2 * a
     assert (
         ml.ContinuousChain(pair().to_sparse(), pair().states)

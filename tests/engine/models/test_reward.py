@@ -28,7 +28,7 @@ def test_steps_against_plain_linear_algebra():
     assert reward.exact().average() == F(8, 11) * F(94, 10) + F(35, 209) * F(-39, 10) + F(2, 19) * F(56, 10)
 
 
-@pytest.mark.parametrize("twin", [lambda x: x, lambda x: x.exact()])
+@pytest.mark.parametrize("twin", [lambda x: x, lambda x: x.exact(), ml.SemiMarkovProcess.from_chain])
 def test_continuous_time_against_plain_linear_algebra(twin):
     reward, b = twin(ml.ContinuousChain(Q)).reward(PAY, JUMPS), PAY + (Q * FEES).sum(axis=1)
     total = integrate.quad(lambda t: (linalg.expm(Q * t) @ b)[0], 0, 2)[0]

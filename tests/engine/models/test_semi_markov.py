@@ -9,6 +9,7 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numpy.testing import assert_allclose
 from scipy import integrate, sparse, stats
 
 import markovlab as ml
@@ -229,3 +230,40 @@ def test_a_large_sparse_process():
 def test_errors(make, message):
     with pytest.raises(ml.MarkovError, match=message):
         make()
+
+
+Q = np.array([[-5, 2, 3], [6, -6, 0], [1.5, 4, -5.5]])
+
+
+def test_jumps_after_fixed_and_uniform_times_are_counted():
+    ticking = ml.SemiMarkovProcess([[0, 1], [1, 0]], [ml.Fixed(1), ml.Fixed(2)])
+    assert ticking.reward({"S2": 1}, {("S1", "S2"): 10}).total(4.5, "S1") == pytest.approx(22.5, abs=1e-4)
+    renewals = ml.SemiMarkovProcess([[1]], [stats.uniform(0, 1)]).reward(jumps={("S1", "S1"): 1})
+    assert renewals.total(0.9, "S1") == pytest.approx(math.expm1(0.9), abs=1e-4)
+
+
+def test_a_semi_markov_process_run_backwards():
+    ring = ml.SemiMarkovProcess(
+        [[0, 1, 0], [0, 0, 1], [1, 0, 0]], [ml.Fixed(1), ml.Erlang(2, 1), ml.Fixed(5)]
+    )
+    assert {pair: law.mean for pair, law in ring.reversed().laws.items()} == {
+        ("S1", "S3"): 1,
+        ("S2", "S1"): 2,
+        ("S3", "S2"): 5,
+    }
+    twin = ml.SemiMarkovProcess.from_chain(ml.ContinuousChain(Q)).reversed()
+    assert_allclose(twin.transition(0.3), ml.ContinuousChain(Q).reversed().transition(0.3))
+    race = {"a": {"b": ml.Fixed(1), "c": ml.Exponential(1)}, "b": {"a": ml.Fixed(1)}, "c": {"a": ml.Fixed(1)}}
+    with pytest.raises(ml.MarkovError, match='time in "a" depends on where'):
+        ml.SemiMarkovProcess.from_clocks(race).reversed()
+
+
+def test_lumping_needs_the_same_laws():
+    def process(time):
+        return ml.SemiMarkovProcess(
+            [[0, 0.4, 0.6], [1, 0, 0], [1, 0, 0]], [ml.Erlang(2, 1), ml.Fixed(1), ml.Fixed(time)]
+        )
+
+    assert_allclose(process(1).lump({"down": ["S2", "S3"]}).stationary(), [1 / 3, 2 / 3])
+    with pytest.raises(ml.MarkovError, match=r'"S2" after Fixed\(1\).*"S3" after Fixed\(2\)'):
+        process(2).lump({"down": ["S2", "S3"]})

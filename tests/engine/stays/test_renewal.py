@@ -1,6 +1,7 @@
 """The numerical solution of the renewal equations, against sums of known convolutions."""
 
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -141,3 +142,47 @@ def test_weibull_lognormal_and_fixed_model_agrees_with_a_plain_simulation():
     assert model.distribution(3.4, "run").values == pytest.approx(paths.distribution(3.4).values, abs=0.006)
     assert model.occupation(6, "run").values == pytest.approx(paths.occupation().values, abs=0.02)
     assert model.distribution(1e5, "run").values == pytest.approx(model.limit("run").values, abs=1e-6)
+
+
+def right_or_warned(ask, expected, tolerance):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = ask()
+    assert any("only to about" in str(w.message) for w in caught) or abs(found - expected) <= tolerance
+    return not caught
+
+
+@pytest.mark.parametrize(
+    ("wait", "shapes", "scale", "after"),
+    [
+        (87600, (2, 1), 0.25, 0.1),
+        (87600, (2, 1), 0.25, 2),
+        (1e7, (2, 1), 0.25, 0.5),
+        (1e12, (3, 3), 1, 6),
+        (1000, (2, 1), 0.25, 0.1),
+        (10, (0.5, 0.5), 1, 1e-4),
+        (10, (0.2, 0.3), 1, 0.01),
+        (0, (400, 400), 0.01, 8),
+        (3, (1, 1), 1e-3, 1e-3),
+    ],
+)
+def test_short_times_after_a_long_one_are_right_or_say_so(wait, shapes, scale, after):
+    stay = rounds([ml.Fixed(wait), *(stats.gamma(shape, scale=scale) for shape in shapes)], 1)
+    total, t = stats.gamma(sum(shapes), scale=scale), wait + after
+    right_or_warned(lambda: stay.pdf(t), total.pdf(t - wait), 1e-3 * total.pdf(t - wait))
+    right_or_warned(lambda: stay.cdf(t), total.cdf(t - wait), 1e-4)
+
+
+def test_jumps_are_counted_with_any_laws():
+    cycle = ml.SemiMarkovProcess([[0, 1], [1, 0]], [ml.Fixed(0.7), stats.gamma(1.5)])
+    k = np.arange(1, 9000)
+    for t in (0, 0.7, 3.3, 5000):
+        onward, back = (cycle.reward(jumps={pair: 1}).total(t, "S1") for pair in [("S1", "S2"), ("S2", "S1")])
+        assert back == pytest.approx(gamma(1.5 * k, t - 0.7 * k).sum(), rel=1e-5, abs=1e-5)
+        assert onward == pytest.approx((t >= 0.7) + gamma(1.5 * k, t - 0.7 * (k + 1)).sum(), 1e-5, 1e-5)
+
+
+def test_occupation_against_the_alternating_formula():
+    machine = ml.SemiMarkovProcess([[0, 1], [1, 0]], [stats.expon(scale=1), stats.expon(scale=1 / 3)])
+    for t in (1e-6, 2, 1e6):
+        assert machine.occupation(t, "S1")["S1"] == pytest.approx(0.75 * t - math.expm1(-4 * t) / 16, 1e-5)
