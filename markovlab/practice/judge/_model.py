@@ -13,7 +13,7 @@ from markovlab.practice.judge._model_faults import MOST_TO_SEARCH, UNITS, Compar
 from markovlab.practice.judge._model_graph import CHANGING, TIME, Graph, graph_of
 from markovlab.practice.judge._model_reading import is_blank, read_answer
 from markovlab.wording._errors import MarkovError, listed, quoted
-from markovlab.wording._formula import name_key
+from markovlab.wording._formula import Unreadable, name_key
 from markovlab.wording._fractions import shown
 from markovlab.wording._language import N_, Translator, translator
 from markovlab.wording._number_format import plain
@@ -106,7 +106,8 @@ def mark_model(question: Mapping[str, Any], typed: Any, lang: str = "en") -> Mar
     try:
         yours = read_answer(typed, right, lang)
     except MarkovError as error:
-        return Mark("unreadable", _("This cannot be read as a model: {cause}", cause=str(error)))
+        cause = error.told(_) if isinstance(error, Unreadable) else str(error)
+        return Mark("unreadable", _("This cannot be read as a model: {cause}", cause=cause))
     tolerance, by_label = question.get("tolerance", 0.002), question.get("by_label", True)
     misfit = next(_misfits(yours, right, _), None)
     verdict = misfit or _compare(yours, right, tolerance, by_label, _)

@@ -1,6 +1,7 @@
 """A student's model, in any form in which it may come, as a graph. It need not be a valid chain."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,7 @@ from markovlab.engine.models._base import Model
 from markovlab.engine.models._chains import ContinuousChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousChain, InhomogeneousContinuousChain
 from markovlab.engine.models._semi_markov import SemiMarkovProcess
-from markovlab.practice.judge._arrays_reading import matrix_rows
+from markovlab.files.chains._reader import read_arrows
 from markovlab.practice.judge._model_graph import CHANGING, Arrow, Graph, graph_of, graph_of_entries
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
@@ -40,34 +41,19 @@ def _value(entry: Any) -> Any:
     return entry if is_symbolic(entry) else float(entry)
 
 
-def read_arrows(text: str, kind: str) -> tuple[list[str] | None, int, dict[Arrow, Any], bool]:
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
-    found = [re.fullmatch(r"(.+?)\s*(?:-+>|→)\s*(.+?)\s*[:=]\s*(.+)", line[:300]) for line in lines]
-    if all(found):
-        arrows = [line.groups() for line in found if line]
-        states = list(dict.fromkeys(end for *ends, _ in arrows for end in ends))
-        return (
-            states,
-            len(states),
-            {(states.index(a), states.index(b)): _value(x) for a, b, x in arrows},
-            False,
-        )
-    size = len(lines) if len(lines) > 1 else text.count(";") + 1
-    rows = matrix_rows(text, [], [], (size, size))
-    if size < 2 or any(len(row) != len(rows) for row in rows):
-        raise MarkovError("write one arrow a line, as in up -> down: 0.2, or a square matrix.")
-    return None, len(rows), {(i, j): _value(x) for i, row in enumerate(rows) for j, x in enumerate(row)}, True
-
-
 def _from_text(text: str, right: Graph, _: Translator) -> Graph:
     if len(text) > _LONGEST:
         raise MarkovError(_("it is too long."))
     blocks = re.split(r"\n\s*\n", text.strip())
     if right.steps and len(blocks) > 1:
         return _from_steps(blocks, right, _)
-    states, size, entries, is_matrix = read_arrows(text, right.kind)
-    names = states or [f"S{number}" for number in range(1, size + 1)]
-    return graph_of_entries(right.kind, list(names), entries, right, named=bool(states), is_matrix=is_matrix)
+    with warnings.catch_warnings(record=True) as unused:
+        warnings.simplefilter("always", UserWarning)
+        states, size, entries, is_matrix = read_arrows(text, right.kind)
+    for warning in (warning for warning in unused if warning.category is UserWarning):
+        raise MarkovError(str(warning.message))  # words that were passed over may be half of the answer
+    names = list(map(str, states or (f"S{number}" for number in range(1, size + 1))))
+    return graph_of_entries(right.kind, names, entries, right, named=bool(states), is_matrix=is_matrix)
 
 
 def _from_steps(matrices: Any, right: Graph, _: Translator) -> Graph:

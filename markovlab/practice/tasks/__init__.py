@@ -1,0 +1,1 @@
+"""Tasks and predictions in the lessons. Their code and text are in the bundled folder ``tasks``."""
