@@ -31,6 +31,21 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    a, b, c = np.array(matrices(v), dtype=float)
+    power = np.linalg.matrix_power
+    return {
+        "power-of-last": {"after_two": power(b, 2)[0, 0], "after_three": power(c, 3)[0, 0]},
+        "from-start": {"after_two": b[0, 0], "after_three": c[0, 0]},
+        "index-shifted": {"after_two": (b @ c)[0, 0]},
+        "averaged": {
+            "after_two": power((a + b) / 2, 2)[0, 0],
+            "after_three": power((a + b + c) / 3, 3)[0, 0],
+        },
+        "one-step-for-ever": {"after_two": v.r2 / (v.f2 + v.r2), "after_three": v.r3 / (v.f3 + v.r3)},
+    }
+
+
 def steps(v, lang):
     return {"steps": ml.explain.distribution(ml.InhomogeneousChain(matrices(v)), 3, "S1", lang=lang)}
 

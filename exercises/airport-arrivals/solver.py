@@ -18,6 +18,13 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    return {
+        "mixed-units": {"p": ml.PoissonFlow(v.a / 60).probability(v.c, v.b)},
+        "mean-for-chance": {"p": v.a * v.b},
+    }
+
+
 def steps(v, lang):
     return {"steps": ml.explain.poisson(ml.PoissonFlow(v.a), int(v.c), v.b, lang=lang)}
 

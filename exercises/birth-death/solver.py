@@ -1,3 +1,5 @@
+import numpy as np
+
 import markovlab as ml
 
 STATES = ["S1", "S2", "S3", "S4"]
@@ -33,6 +35,16 @@ def slips(v):
     return {
         "births-deaths-swapped": answers(ml.BirthDeath(deaths, births).stationary()),
         "not-normalised": answers(p / p["S1"]),
+    }
+
+
+def more_slips(v):
+    births, deaths = rates(v)
+    p = chain(v).stationary()
+    same_state = np.cumprod([1, births[1] / deaths[0], births[2] / deaths[1], 0])
+    return {
+        "wrong-pairs": answers(same_state / same_state.sum()),
+        "one-left-out": answers(x / (1 - p["S1"]) for x in p),
     }
 
 

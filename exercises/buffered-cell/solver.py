@@ -42,6 +42,12 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    s = stay(v)
+    n, m = s.visits, s.holding_times
+    return {"own-law": {"mean": n["S0"] * m["S0"] + n["S1"] * 2 / v.mu}}
+
+
 def steps(v, lang):
     s = stay(v)
     return {

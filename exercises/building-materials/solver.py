@@ -1,3 +1,5 @@
+import numpy as np
+
 import markovlab as ml
 
 START, DAYS = "S2", 3  # The statements give these in words: change them there too.
@@ -19,6 +21,14 @@ def slips(v):
         "step-too-few": {"p": p[DAYS - 1]},
         "step-too-many": {"p": p[DAYS + 1]},
     }
+
+
+def more_slips(v):
+    matrix = chain(v).matrix.to_numpy(float)
+    rough = np.array([0, 1, 0])
+    for _ in range(DAYS):
+        rough = np.round(rough @ matrix + 1e-9, 2)
+    return {"lost-loops": {"p": v.p21 * v.p13 * v.p32}, "rounded-on-the-way": {"p": rough[1]}}
 
 
 def steps(v, lang):

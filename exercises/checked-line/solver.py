@@ -42,6 +42,15 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    s = stay(v, v.alpha, v.beta)
+    shares = s.model.stationary()[s.visit_matrix.index]
+    return {
+        "start-not-counted": {"working": (s.visits["S1"] - 1) * working_time(v)},
+        "stationary-entry": answers(v, shares @ s.visit_matrix / shares.sum(), working_time(v), 1 / v.mu),
+    }
+
+
 def steps(v, lang):
     line, works = stay(v, v.alpha, v.beta), working_time(v)
     theta = {("S1", "S1"): works, ("S1", "S2"): v.tau - works, ("S2", "S2"): v.tau}

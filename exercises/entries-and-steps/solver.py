@@ -28,6 +28,15 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    s = stay(v)
+    return {
+        "steps-stretched": {"steps": (s.times * s.holding_times).sum()},
+        "start-not-counted": {"steps": s.mean - s.holding_times["S1"]},
+        "column-for-row": {"steps": (s.visit_matrix["S1"] * s.holding_times).sum()},
+    }
+
+
 def steps(v, lang):
     return {"working": ml.explain.stay(stay(v), lang=lang)}
 

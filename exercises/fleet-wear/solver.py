@@ -30,6 +30,16 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    a, b, c = np.array(matrices(v), dtype=float)
+    return {
+        "power-of-last": answers(np.linalg.matrix_power(c, 3)[0]),
+        "from-start": answers(c[0]),
+        "index-shifted": answers((b @ c)[0]),
+        "averaged": answers(np.linalg.matrix_power((a + b + c) / 3, 3)[0]),
+    }
+
+
 def steps(v, lang):
     return {"steps": ml.explain.distribution(ml.InhomogeneousChain(matrices(v)), 3, "S1", lang=lang)}
 

@@ -34,6 +34,11 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    mean = v.rate * v.minutes / 60
+    return {"mean-for-chance": {"none": 1 - mean, "at_least": mean}}
+
+
 def steps(v, lang):
     flow = ml.PoissonFlow(v.rate / 60)
     first, second = TITLES.get(lang, TITLES["en"])

@@ -33,6 +33,16 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    times = [[1 / rate if rate else 0 for rate in row] for row in rates(v)]
+    return {
+        "mean-for-rate": answers(ml.ContinuousChain(times).stationary()),
+        "equal-shares": answers([1 / 3] * 3),
+        "all-equations": answers([0, 0, 0]),
+        "determinant-sign": answers(-chain(v).stationary()),
+    }
+
+
 def steps(v, lang):
     return {
         "system": ml.explain.kolmogorov(chain(v), lang=lang),

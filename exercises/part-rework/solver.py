@@ -33,6 +33,15 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    passed, accepted = 1 - v.p11 - v.p14, 1 - v.p21 - v.p24
+    rounds = 1 / (1 - passed * v.p21)
+    return {
+        "sure-absorption": {"accepted": 1},
+        "lost-loops": {"accepted": rounds * passed * accepted, "shifts": rounds * (1 + passed)},
+    }
+
+
 def steps(v, lang):
     return {
         "accepting": ml.explain.hitting_probabilities(chain(v), ["S3"], lang=lang),

@@ -34,6 +34,18 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    def answers(failure, run):
+        stop = (1 - failure) * v.service + failure * v.repair
+        return {"failure": failure, "run": run, "availability": run / (run + stop)}
+
+    both = v.lam + 1 / v.period
+    return {
+        "raced-means": answers(v.lam / both, 1 / both),
+        "own-law": answers(1 - math.exp(-v.lam * v.period), max(v.period, 1 / v.lam)),
+    }
+
+
 def steps(v, lang):
     return {"steps": ml.explain.stationary(process(v), lang=lang)}
 

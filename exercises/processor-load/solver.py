@@ -29,6 +29,10 @@ def slips(v):
     return {"transposed": answers([1 / 3] * 3), "not-normalised": answers(p / p["S1"])}
 
 
+def more_slips(v):
+    return {"lost-loops": answers(chain(v).embedded().stationary()), "all-equations": answers([0, 0, 0])}
+
+
 def steps(v, lang):
     return {"steps": ml.explain.stationary(chain(v), lang=lang)}
 

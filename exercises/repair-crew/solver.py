@@ -36,6 +36,16 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    births, deaths = rates(v)
+    p = final(births, deaths)
+    return {
+        "wrong-pairs": answers(final([*births[1:], 0], deaths)),
+        "one-left-out": {name: x / (1 - p[0]) for name, x in answers(p).items()},
+        "all-servers": answers(final(births, [v.mechanics * v.mu] * len(deaths))),
+    }
+
+
 def steps(v, lang):
     model = ml.BirthDeath(*rates(v))
     terms = [float(k * p) for k, p in model.stationary().items() if k]

@@ -23,6 +23,14 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    return {
+        "mean-for-rate": answers(chain(1 / v.lam, 1 / v.mu), v.t),
+        "equal-shares": {"final": 1 / 2},
+        "rows-sum-to-one": {"working": math.exp(v.t) * solve(v)["working"]},
+    }
+
+
 def steps(v, lang):
     return {"steps": ml.explain.kolmogorov(chain(v.lam, v.mu), "S1", v.t, lang=lang)}
 

@@ -37,6 +37,16 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    a, b = matrices(v)
+    twice = ((a + b) @ (a + b) / 4)[1, 0]
+    return {
+        "from-start": {"a_then_b": b[1, 0], "b_then_a": a[1, 0]},
+        "averaged": {"a_then_b": twice, "b_then_a": twice},
+        "one-step-for-ever": {"long_run": v.b21 / (v.b12 + v.b21)},
+    }
+
+
 def steps(v, lang):
     a, b = matrices(v)
     first, second = TITLES.get(lang, TITLES["en"])

@@ -1,3 +1,5 @@
+import math
+
 import markovlab as ml
 
 
@@ -24,6 +26,15 @@ def slips(v):
         "no-repair": answers(chain(v, repair=False), v.t),
         "only-s1": {"running": p["S1"]},
         "complement": {"running": p["S3"]},
+    }
+
+
+def more_slips(v):
+    right, times = solve(v), [[0, 1 / v.a, 0], [1 / v.b, 0, 1 / v.c], [0, 0, 0]]
+    return {
+        "mean-for-rate": answers(ml.ContinuousChain(times), v.t),
+        "rows-sum-to-one": {name: math.exp(v.t) * right[name] for name in ("p1", "running")},
+        "never-failed": {"p1": math.exp(-v.a * v.t)},
     }
 
 

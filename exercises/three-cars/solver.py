@@ -37,6 +37,19 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    matrix = chain(v).matrix.to_numpy(float)
+    rough = np.array([1, 0, 0, 0])
+    for _ in range(SERVICES):
+        rough = np.round(rough @ matrix + 1e-9, 2)
+    last_lost = np.linalg.matrix_power(matrix - np.diag([0, 0, 0, 1]), SERVICES)[0]
+    return {
+        "entrywise": answers(matrix[0] ** SERVICES),
+        "lost-loops": answers(last_lost),
+        "rounded-on-the-way": answers(rough),
+    }
+
+
 def steps(v, lang):
     model = chain(v)
     return {

@@ -27,6 +27,19 @@ def slips(v):
     }
 
 
+def more_slips(v):
+    s = stay(v)
+    column, holding = s.visit_matrix["S1"], s.holding_times
+    return {
+        "start-not-counted": {"mean": s.mean - holding["S1"]},
+        "column-for-row": {
+            "entries": column["S2"],
+            "time": column["S2"] * holding["S2"],
+            "mean": (column * holding).sum(),
+        },
+    }
+
+
 def steps(v, lang):
     return {"working": ml.explain.stay(stay(v), lang=lang)}
 

@@ -99,7 +99,8 @@ class Variant:
                 for name, x in values.items()
                 if not self._is_number(name) or self._gap(name, x) >= _APART
             }
-            found[slip] = clear | found.get(slip, {})
+            if clear:
+                found[slip] = clear | found.get(slip, {})
         return found
 
     @cached_property

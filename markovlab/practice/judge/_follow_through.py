@@ -5,6 +5,7 @@ vector, ``P_12`` for one of a matrix, and for a model ``m_12`` for an arrow and 
 probability. A vector's rule has a formula for each entry, and that of equations is the name of a model.
 """
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -140,6 +141,10 @@ def followed(verdict: Mark, question: Question, typed: Any, earlier: Mapping[str
                 len(wrong),
                 names=", ".join(wrong),
             )
+            if len(wrong) > 1 and re.fullmatch(r"1( - \w+)+", rule["formula"]):
+                note += " " + _(
+                    "That the answers add up to 1 does not make them right: put them into the equations."
+                )
             if verdict.status == "slip":
                 return replace(verdict, message=f"{verdict.message} {note}", follows=wrong)
             return Mark("slip", note, "follows", verdict.credit, wrong)

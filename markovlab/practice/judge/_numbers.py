@@ -129,6 +129,12 @@ def in_asked_unit(typed: Quantity, question: Question) -> Quantity | None:
 def mark_number(question: Question, typed: Any, lang: str = "en") -> Mark:
     """Judge text or a number by a question's ``answer``, relative ``tolerance``, ``slips`` and ``unit``."""
     _ = translator(lang, "exercises")
+    if _is_infinite(typed) and abs(question["answer"]) < 1e9 and _unit(question) not in ("", PROBABILITY):
+        message = _(
+            "The answer is finite. If a matrix had no inverse, nothing could leave its states: "
+            "scale the rows of the whole matrix first, and cut the subset out afterwards."
+        )
+        return Mark("wrong", message, "infinite")
     try:
         given = quantity(typed)
     except Unreadable as error:
@@ -158,6 +164,14 @@ def mark_number(question: Question, typed: Any, lang: str = "en") -> Mark:
     if answer < 1 and matches(number.value / 100, answer, tolerance) and number.value > 1:
         return Mark("wrong", f"{bounds} " * outside + _("If this is a percentage, it needs the % sign."))
     return Mark("wrong", bounds, "out-of-range") if outside else _near_miss(number, question, _)
+
+
+def _is_infinite(typed: Any) -> bool:
+    """Infinity, or what floats give for it."""
+    text = typed if isinstance(typed, str) else f"{typed:e}" if isinstance(typed, float) else ""
+    return bool(
+        re.fullmatch(r"[-+]?(?:\\?inf\w*|np\.inf|∞|oo|беск\w*|[\d.,]{1,20}e\+?1[4-8])", text.strip(), re.I)
+    )
 
 
 def _with_thousands(typed: Any, answer: float, tolerance: float) -> bool:

@@ -288,10 +288,12 @@ def test_each_slip_is_named_when_it_is_made(name):
         variant = exercise.variant(label)
         numbers = SimpleNamespace(**{key: float(x) for key, x in variant.data.items()})
         made = globals()[name.replace("-", "_")](numbers)
-        assert set(made) == set(variant.slips)
+        assert set(made) == set(variant._telling_slips)
         for k, question in enumerate(variant.questions()):
             known = {slip["id"]: slip for slip in question["slips"]}
-            assert all(made[slip][k] is not None for slip in known)
+            assert all(
+                made[slip][k] is not None for slip, x in variant._telling_slips.items() if question["id"] in x
+            )
             for slip, answers in made.items():
                 if answers[k] is not None and not (verdict := mark(question, f"{answers[k]:.4g}")).right:
                     assert known[slip]["value"] == pytest.approx(answers[k], rel=1e-9, abs=1e-300), (
