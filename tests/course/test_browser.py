@@ -28,6 +28,7 @@ CLASHES = """lab => {
         if (label.scrollWidth > label.clientWidth + 1) found.push(label.textContent + ' is cut off');
     return found;
 }"""
+SCALE = "lab => lab.querySelector('.markovlab-picture svg').getScreenCTM().a"
 SHOWN = "lab => lab.querySelector('.markovlab-picture').innerHTML"
 
 
@@ -46,12 +47,22 @@ def page(jupyterlab):
     _browser.close_notebook(jupyterlab)
 
 
+def predict(lab):
+    """Give some answer to each question, and stop at each verdict."""
+    while lab.locator("[data-action=skip]").count():
+        title = lab.locator(".markovlab-head b").inner_text()
+        assert lab.locator(".markovlab-card .markovlab-refusal").all_inner_texts() == []
+        if (box := lab.locator(".markovlab-answers input")).count():
+            box.fill("1")
+        lab.locator(".markovlab-answers button").last.press("Enter")
+        lab.locator("[data-action=next]").wait_for()
+        yield title
+        lab.locator("[data-action=next]").press("Enter")
+        lab.locator(".markovlab-head b").filter(has_not_text=title).wait_for()
+
+
 def move_a_slider(page, lab):
     """By the keyboard alone. A lab with no slider has its first menu or button worked instead."""
-    if (explore := lab.locator("[data-action=explore]")).count():
-        explore.press("Enter")
-        lab.locator("[data-action=back]").wait_for()
-        _browser.settle(page)
     before = lab.evaluate(SHOWN)
     if (slider := lab.locator(".markovlab-controls [type=range]").first).count():
         at_top = slider.evaluate("slider => +slider.value >= +slider.max")
@@ -82,6 +93,9 @@ def test_a_notebook_runs_and_its_pictures_follow_the_keyboard(page, path):
         )
         assert lab.evaluate("lab => lab.parentElement.scrollWidth <= lab.parentElement.clientWidth")
         assert lab.evaluate(CLASHES) == []
+        for question in predict(lab):
+            assert lab.evaluate("lab => lab.scrollHeight") <= window["height"], question
+            assert lab.evaluate(SCALE) >= 0.75, f"{question} leaves too little room for the picture"
         move_a_slider(page, lab)
     _browser.settle(page)
     assert page.locator(".markovlab-fault").all_inner_texts() == []

@@ -9,6 +9,9 @@ import pytest
 import markovlab as ml
 from markovlab.files.tables._read import Upload
 
+OLD = ipywidgets.__version__.startswith("7.")  # as on Colab
+WIDGETS = ipywidgets.Widget.widgets if OLD else ipywidgets.widgets.widget._instances
+
 
 @pytest.fixture
 def editor():
@@ -27,7 +30,15 @@ def upload(editor, text):
         "content": content,
         "last_modified": datetime(2025, 1, 1),
     }
-    editor._upload.value = (file,)
+    if OLD:
+        sent = {
+            "metadata": [{"name": file["name"]}],
+            "data": [content],
+            "_counter": editor._upload._counter + 1,
+        }
+        editor._upload.set_state(sent)
+    else:
+        editor._upload.value = (file,)
 
 
 def test_typing_changes_the_model_and_the_picture(editor):
@@ -58,13 +69,13 @@ def test_rates_ignore_the_diagonal_and_keep_it(editor):
 
 
 def test_resizing_leaks_no_widgets(editor):
-    alive = len(ipywidgets.widgets.widget._instances)
+    alive = len(WIDGETS)
     editor._size.value = 8
     assert len(editor.model.classes()) == 7
     editor.set(start=7, at=20)
     editor._size.value = 2
     assert editor.model.states == (0, "down")
-    assert len(ipywidgets.widgets.widget._instances) == alive
+    assert len(WIDGETS) == alive
 
 
 def test_upload_and_download(editor):

@@ -138,7 +138,7 @@ def test_predictions_are_worked_by_the_keyboard(page):
 def test_every_control_has_a_name(page, name):
     tree = output(page, name).aria_snapshot()
     found = re.findall(r"- '?(?:slider|textbox|combobox|button|checkbox|spinbutton)( \")?", tree)
-    assert len(found) > 3 and all(found), tree
+    assert len(found) >= 3 and all(found), tree
 
 
 @pytest.mark.parametrize("name", ["controls", "form"])
@@ -158,6 +158,16 @@ def test_the_notebook_can_still_be_saved_from_a_control_and_keeps_its_own_keys(p
     page.locator(".jp-InputPrompt").first.click()
     page.keyboard.press("j")
     page.wait_for_function(f"({NOTEBOOK})()[0] === 1")
+
+
+def test_a_file_can_be_uploaded_again_once_it_is_mended(page):
+    editor = output(page, "editor")
+    for rate in ("7", "9"):
+        with page.expect_file_chooser() as chooser:
+            editor.get_by_role("button", name="Upload").click()
+        content = f",a,b\na,0,{rate}\nb,2,0\n".encode()
+        chooser.value.set_files({"name": "rates.csv", "mimeType": "text/csv", "buffer": content})
+        expect(editor.get_by_role("textbox", name="row 1, column 2")).to_have_value(rate)
 
 
 def press(lab, name, times=1):

@@ -14,7 +14,7 @@ COUNT = """
 import gc, ipywidgets, matplotlib.figure
 gc.collect()
 figures = sum(issubclass(type(item), matplotlib.figure.Figure) for item in gc.get_objects())
-print(len(ipywidgets.widgets.widget._instances), figures)
+print(len(getattr(ipywidgets.widgets.widget, "_instances", None) or ipywidgets.Widget.widgets), figures)
 """
 
 
