@@ -1,5 +1,6 @@
 """A matrix to type into or upload, above the picture of its chain."""
 
+import warnings
 from base64 import b64encode
 from collections.abc import Mapping
 from functools import lru_cache
@@ -17,7 +18,7 @@ from markovlab.views.picture._style import number, plain
 from markovlab.views.widgets._controls import Choice, Slider
 from markovlab.views.widgets._explore import _horizon
 from markovlab.views.widgets._lab import Lab
-from markovlab.views.widgets._live import close_tree, guarded, named, uploaded
+from markovlab.views.widgets._live import close_tree, guarded, named, notice, sentence, uploaded
 from markovlab.views.widgets._panels import Graph, Note, Plot
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._typed_numbers import parse_number
@@ -52,7 +53,9 @@ class Editor(Lab):
         self._size = ipywidgets.BoundedIntText(
             min=1, max=_EDITABLE, description="states", layout={"width": "150px"}
         )
-        self._upload = ipywidgets.FileUpload(accept=".csv,.tsv,.txt,.xlsx,.ods", layout={"width": "120px"})
+        self._upload = ipywidgets.FileUpload(
+            accept=".csv,.tsv,.txt,.xlsx,.xls,.ods", layout={"width": "120px"}
+        )
         self._link, self._status = ipywidgets.HTML(), ipywidgets.HTML()
         self._grid = ipywidgets.GridBox().add_class("markovlab-matrix")
         controls = {
@@ -201,14 +204,25 @@ class Editor(Lab):
         if not sent:
             return
         file = Upload(*sent[0])
-        try:
-            self._load(read_chain(file))
-        except KindInDoubt:
-            self._load(read_chain(file, kind=self._kind.value))
-            self._status.value = (
-                f"These numbers could be probabilities or rates. They were read as "
-                f"<b>{self._kind.label}</b>, as the menu above says; change it if that is wrong."
-            )
+        doubt = ""
+        with warnings.catch_warnings(record=True) as remarks:
+            warnings.simplefilter("always", UserWarning)
+            try:
+                chain = read_chain(file)
+            except KindInDoubt:
+                remarks.clear()
+                chain = read_chain(file, kind=self._kind.value)
+                doubt = (
+                    f"These numbers could be probabilities or rates. They were read as "
+                    f"<b>{self._kind.label}</b>, as the menu above says; change it if that is wrong."
+                )
+        if chain.arithmetic == "symbolic":
+            raise MarkovError('the editor needs numbers. Give each name a value, as in "lam = 0.001".')
+        self._load(chain)
+        said = [
+            notice(sentence(remark.message)) for remark in remarks if isinstance(remark.message, UserWarning)
+        ]
+        self._status.value = "".join([doubt or self._status.value, *said])
 
     def _adopt(self, chain: Any) -> None:
         self._chain, self._fault = chain, ""

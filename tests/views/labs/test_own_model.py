@@ -78,6 +78,13 @@ def test_resizing_leaks_no_widgets(editor):
     assert len(WIDGETS) == alive
 
 
+def test_an_upload_tells_what_was_not_read_and_refuses_symbols(editor):
+    upload(editor, "a -> b: 2*lam\nb -> a: 3")
+    assert "Give each name a value" in editor._status.value and editor.model.states == (0, "down")
+    upload(editor, "My <i>pump\n,a,b\na,0,7\nb,2,0")
+    assert "My &lt;i&gt;pump" in editor._status.value and editor.model.states == ("a", "b")
+
+
 def test_upload_and_download(editor):
     upload(editor, "from;to;rate\na;b;1/7\nb;a;2,5")
     assert [[cell.value for cell in row] for row in editor._cells] == [["0", "1/7"], ["2.5", "0"]]
