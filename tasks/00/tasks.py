@@ -128,6 +128,7 @@ def router_model():
     return {
         "router": ask.model(
             router(1 / 50, 60 / 15),
+            unit="1/h",
             slips={"per-minute": router(1 / 50, 1 / 15)},
             wrong={
                 "online -> offline: 50\noffline -> online: 0.25": "mean-for-rate",

@@ -1,6 +1,7 @@
 """Judging a vector or a matrix: the entry or the row at fault, and the likely cause."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,14 @@ import pandas as pd
 from markovlab.practice.judge._arrays_reading import matrix_rows, vector_entries
 from markovlab.practice.judge._mark import Mark, Question
 from markovlab.practice.judge._model_reading import is_blank
-from markovlab.practice.judge._numbers import answer_text, mark_number, matches, typed_number
+from markovlab.practice.judge._numbers import (
+    PROBABILITY,
+    answer_text,
+    in_asked_unit,
+    mark_number,
+    matches,
+    quantity,
+)
 from markovlab.wording._errors import MarkovError, listed, quoted
 from markovlab.wording._language import Translator, translator
 from markovlab.wording._number_format import plain
@@ -25,7 +33,9 @@ def _floats(values: Any) -> list[Any]:
     return np.where(np.abs(array) < 1e-14 * np.abs(array).max(), 0, array).tolist()
 
 
-def _question(kind: str, answer: Any, slips: Slips, tolerance: float, **labels: Any) -> dict[str, Any]:
+def _question(
+    kind: str, answer: Any, slips: Slips, tolerance: float, unit: str | None, **labels: Any
+) -> dict[str, Any]:
     values = _floats(answer)
     if np.ndim(values) != (1 if kind == "vector" else 2):
         raise MarkovError(f"the answer has the shape {np.shape(values)}, so it is no {kind}. Correct it.")
@@ -35,24 +45,36 @@ def _question(kind: str, answer: Any, slips: Slips, tolerance: float, **labels: 
         for key, found in labels.items()
         if not isinstance(found, pd.RangeIndex | None)
     }
-    return {"kind": kind, "answer": values, "tolerance": tolerance, "slips": known, **names}
+    return {"kind": kind, "answer": values, "tolerance": tolerance, "slips": known, **names} | (
+        {"unit": unit} if unit else {}
+    )
 
 
 def vector_question(
-    answer: Any, slips: Slips = (), *, states: Sequence[Any] | None = None, tolerance: float = 0.002
+    answer: Any,
+    slips: Slips = (),
+    *,
+    states: Sequence[Any] | None = None,
+    tolerance: float = 0.002,
+    unit: str | None = None,
 ) -> dict[str, Any]:
     """A vector as a question. A Series brings its own states. A slip's ``value`` is a wrong vector."""
     own = answer.index if isinstance(answer, pd.Series) else None
-    return _question("vector", answer, slips, tolerance, states=own if states is None else states)
+    return _question("vector", answer, slips, tolerance, unit, states=own if states is None else states)
 
 
 def matrix_question(
-    answer: Any, slips: Slips = (), *, states: Sequence[Any] | None = None, tolerance: float = 0.002
+    answer: Any,
+    slips: Slips = (),
+    *,
+    states: Sequence[Any] | None = None,
+    tolerance: float = 0.002,
+    unit: str | None = None,
 ) -> dict[str, Any]:
     """A matrix, whose order counts, as a question. A DataFrame or a model brings its own states."""
     answer = getattr(answer, "matrix", answer)
     rows, columns = answer.axes if isinstance(answer, pd.DataFrame) and states is None else (states, states)
-    return _question("matrix", answer, slips, tolerance, states=rows, columns=columns)
+    return _question("matrix", answer, slips, tolerance, unit, states=rows, columns=columns)
 
 
 def key_text(question: Question) -> str:
@@ -64,13 +86,6 @@ def _agree(mine: np.ndarray, right: Any, tolerance: float) -> bool:
     right = np.asarray(right, dtype=float)
     pairs = zip(mine.flat, right.flat, strict=False)
     return mine.shape == right.shape and all(matches(x, y, tolerance) for x, y in pairs)
-
-
-def _value(entry: Any) -> float:
-    number = float(typed_number(entry) if isinstance(entry, str) else entry)
-    if not np.isfinite(number):
-        raise ValueError(number)
-    return number
 
 
 def _place(question: Question, index: tuple[int, ...], _: Translator) -> str:
@@ -121,11 +136,20 @@ def _judged(question: Question, entries: np.ndarray, lang: str) -> Mark:
         np.array(question["answer"]),
         question.get("tolerance", 0.002),
     )
+    stochastic = np.allclose(right.sum(axis=-1), 1) and (right >= 0).all()
+    about = {"tolerance": tolerance, "unit": question.get("unit", PROBABILITY if stochastic else "")}
+
+    def alone(index: tuple[int, ...]) -> Mark:
+        verdict = mark_number({"answer": right[index].item(), **about}, entries[index], lang)
+        return replace(verdict, message=f"{_place(question, index, _)}: {verdict.message}")
+
     mine = np.zeros(right.shape)
     for index, entry in np.ndenumerate(entries):
         try:
-            mine[index] = _value(entry)
-        except (ValueError, TypeError, OverflowError):
+            if (number := in_asked_unit(quantity(entry), about)) is None:
+                return alone(index)
+            mine[index] = number.value
+        except (MarkovError, OverflowError):
             text = _(
                 "{place} is not a number: {entry}.", place=_place(question, index, _), entry=str(entry)[:30]
             )
@@ -139,14 +163,9 @@ def _judged(question: Question, entries: np.ndarray, lang: str) -> Mark:
             return Mark("slip", slip["message"], slip["id"], credit)
     for cause, text in _causes(mine, right, tolerance, _):
         return Mark("slip", text, cause, credit)
-    stochastic = np.allclose(right.sum(axis=-1), 1) and (right >= 0).all()
-    about = {"tolerance": tolerance, "slips": [], **({"unit": "probability"} if stochastic else {})}
-    verdicts = {
-        index: mark_number({"answer": right[index].item(), **about}, entries[index], lang)
-        for index in wrong[:50]
-    }
+    verdicts = {index: alone(index) for index in wrong[:50]}
     first = min(verdicts, key=lambda index: verdicts[index].status == "close")
-    text = f"{_place(question, first, _)}: {verdicts[first].message}"
+    text = verdicts[first].message
     if len(wrong) > 1:
         text += " " + _.ngettext(
             "{n} more entry is not right.", "{n} more entries are not right.", len(wrong) - 1

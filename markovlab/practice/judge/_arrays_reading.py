@@ -12,6 +12,8 @@ from markovlab.practice.judge._model_faults import state_key
 _LONGEST = 50_000
 _LEAD = re.compile(r"^[^=\n]{1,30}[=≈]\s*(?=[\[({\\\n]|(?:\w+\.)?array)|^[^=\n]{1,30}[=≈](?![^=]*=)")
 _MARKUP = re.compile(r"\\(?:begin|end)\{\w+\}|\\left|\\right|\\[,;! ]|\$|\b(?:\w+\.)?(?:array|Matrix)(?=\()")
+_FACTOR_FIRST = re.compile(r"(?P<factor>\d[\d./]*|\(\d[\d./]*\)) *[*·×]? *(?P<row>[(\[][^()\[\]]*[)\]])")
+_DIVIDED = re.compile(r"(?P<row>[(\[][^()\[\]]*[)\]]) */ *(?P<factor>\d[\d.]*)")
 _PAIRS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 # From the surest separator to the least sure. A space beside an operator parts nothing.
 _SEPARATORS = (
@@ -74,7 +76,12 @@ def _by_name(pairs: Sequence[tuple[Any, Any]], states: Sequence[str]) -> list[An
 def vector_entries(typed: Any, states: Sequence[str], count: int) -> list[Any] | None:
     """The entries in the order of the states. None if they are labelled, but not by the states."""
     if isinstance(typed, str):
-        cells = _cells(_cleaned(typed), count)
+        text = _cleaned(typed)
+        if found := _FACTOR_FIRST.fullmatch(text) or _DIVIDED.fullmatch(text):
+            factor = found["factor"] if found.re is _FACTOR_FIRST else f"1/({found['factor']})"
+            if len(cells := _cells(found["row"], count)) == count > 1:
+                return [f"({factor})*({cell})" for cell in cells]
+        cells = _cells(text, count)
         labelled = [found for cell in cells if (found := re.fullmatch(r"(.+?)\s*[:=]\s*(.+)", cell))]
         if len(labelled) < len(cells) or len(cells) != count:
             return cells

@@ -101,24 +101,38 @@ def _members(text: str, states: list[str]) -> tuple[list[int], str]:
 def _from_text(text: str, states: list[str], _: Translator) -> Iterator[_Claim]:
     text = text[:_LONGEST].translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
     text = re.sub(r"\w+ *= *(?=\{)", "", text)  # a class's own name
-    for part in re.split(r"\n|;(?![^{}]*\})|(?=\{)", text):
-        if not re.search(r"\w", part):
+    for line in re.split(r"\n|;(?![^{}]*\})", text):
+        lead, *braced = line.split("{")
+        if braced:
+            yield from _in_braces(lead, braced, states, _)
             continue
-        if "{" in text and "{" not in part and re.fullmatch(r"\W*(?:\w+\s*)?\d*\s*[=:.)]\s*", part):
-            continue  # "class 1:" before the braces
-        listing, fence, words = [*re.split(r"([}:])", part.lstrip("{ -•*"), maxsplit=1), "", ""][:3]
-        members, rest = _members(listing.replace(";", ","), states)
+        listing, colon, words = line.lstrip(" -•*").partition(":")
+        members, rest = _members(listing, states)
         described = any(re.match(rf"\W*{_pattern(meaning)}", rest, re.I) for meaning in _WORDS)
-        if (word := re.search(r"\w+", rest)) and (fence or not members or not described):
-            raise MarkovError(
-                _(
-                    "There is no state {name}. The states are {states}.",
-                    name=quoted(word[0][:30]),
-                    states=listed(states, 20),
-                )
-            )
-        if members:
-            yield _described(_Claim(members), words if fence else rest, _)
+        if colon or not members or not described:
+            _refuse_strangers(re.findall(r"\w+", rest), states, _)
+        yield _described(_Claim(members), words if colon else rest, _)
+
+
+def _in_braces(lead: str, braced: list[str], states: list[str], _: Translator) -> Iterator[_Claim]:
+    """Words before all the classes of a line, or after a row of them, speak of each: "{A}, {B} open"."""
+    lead = "" if re.fullmatch(r"\W*(?:[^\W\d]+ *)?\d+\W*", lead) else lead  # "1." or "class 1:"
+    parts = [part.partition("}") for part in braced]
+    for place, (listing, _brace, _words) in enumerate(parts):
+        members, rest = _members(listing.replace(";", ","), states)
+        _refuse_strangers(re.findall(r"\w+", rest), states, _)
+        words = next(
+            (words for *_head, words in parts[place:] if re.search(r"\w", words.replace("and", ""))), ""
+        )
+        yield _described(_Claim(members), f"{lead} {words}", _)
+
+
+def _refuse_strangers(names: list[str], states: list[str], _: Translator) -> None:
+    for name in names[:1]:
+        known = listed(states, 20)
+        raise MarkovError(
+            _("There is no state {name}. The states are {states}.", name=quoted(name[:30]), states=known)
+        )
 
 
 def _from_objects(given: Any, states: list[str], _: Translator) -> Iterator[_Claim]:
@@ -137,14 +151,7 @@ def _from_objects(given: Any, states: list[str], _: Translator) -> Iterator[_Cla
     for group, *about in rows:
         many = isinstance(group, Iterable) and not isinstance(group, str) and str(group) not in states
         names = list(map(str, group if many else [group]))
-        for name in (name for name in names if name not in states):
-            raise MarkovError(
-                _(
-                    "There is no state {name}. The states are {states}.",
-                    name=quoted(name[:30]),
-                    states=listed(states, 20),
-                )
-            )
+        _refuse_strangers([name for name in names if name not in states], states, _)
         words = (
             ("open", "closed")[int(x)] if isinstance(x, bool | np.bool_) else str(x)
             for x in about
@@ -219,7 +226,7 @@ class _Chain:
     def wrong_period(self, claim: _Claim, asked: bool) -> tuple[str, str] | None:
         _, group, right = self._, self.group(claim.members), self.home[claim.members[0]]
         if claim.period is None:
-            lacking = asked and right["closed"]
+            lacking = asked and right["closed"] and len(claim.members) > 1  # an absorbing state's goes unsaid
             return ("incomplete", _("Give the period of {group}.", group=group)) if lacking else None
         if claim.period == right["period"] or not right["period"]:  # books differ on a state seen only once
             return None

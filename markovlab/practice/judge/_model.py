@@ -11,12 +11,13 @@ from markovlab.engine.models._base import Model
 from markovlab.practice.judge._mark import Mark
 from markovlab.practice.judge._model_faults import MOST_TO_SEARCH, UNITS, Comparison, state_key
 from markovlab.practice.judge._model_graph import CHANGING, TIME, Graph, graph_of
-from markovlab.practice.judge._model_reading import is_blank, read_answer
+from markovlab.practice.judge._model_reading import is_blank, read_answer, units_in
 from markovlab.wording._errors import MarkovError, listed, quoted
 from markovlab.wording._formula import Unreadable, name_key
 from markovlab.wording._fractions import shown
 from markovlab.wording._language import N_, Translator, translator
 from markovlab.wording._number_format import plain
+from markovlab.wording._units import parse_unit
 
 _KINDS = {
     "discrete": N_(
@@ -57,10 +58,12 @@ def model_question(
     tolerance: float = 0.002,
     by_label: bool = True,
     horizon: float = 24,
+    unit: str | None = None,
 ) -> dict[str, Any]:
     """A model as a question. A slip has an ``id``, a ``message`` and, as its ``value``, a wrong model.
 
     With ``by_label=False`` no name counts. Rates that change with time are compared up to the ``horizon``.
+    Where rates are typed with a unit, it must be ``unit``, such as "1/h".
     """
     if not isinstance(model, Model):
         raise MarkovError(
@@ -70,7 +73,9 @@ def model_question(
     right = graph_of(model, horizon=horizon)
     known = [{**slip, "value": read_answer(slip["value"], right).as_data()} for slip in slips]
     about = {"states": right.states, "key": _arrows_text(model), "tolerance": tolerance, "by_label": by_label}
-    return {"kind": "model", "answer": right.as_data(), "slips": known, **about}
+    return {"kind": "model", "answer": right.as_data(), "slips": known, **about} | (
+        {"unit": unit} if unit else {}
+    )
 
 
 def _arrows_text(model: Any) -> str | None:
@@ -103,6 +108,15 @@ def mark_model(question: Mapping[str, Any], typed: Any, lang: str = "en") -> Mar
     _, right = translator(lang, "tasks"), Graph.from_data(question["answer"])
     if is_blank(typed):
         return Mark("blank", _("No answer."))
+    for unit in units_in(typed) if isinstance(typed, str) and right.kind == "continuous" else ():
+        if unit.power > 0 and not right.symbols:
+            return Mark(
+                "slip",
+                _("That is a time, and an arrow carries a rate: 1 divided by the mean time."),
+                "mean-for-rate",
+            )
+        if unit.power < 0 and "unit" in question and unit.time != parse_unit(question["unit"]).time:
+            return Mark("slip", _("Give the rates in the unit of time that is asked for."), "unit")
     try:
         yours = read_answer(typed, right, lang)
     except MarkovError as error:

@@ -19,6 +19,7 @@ from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic
 from markovlab.wording._language import Translator, translator
 from markovlab.wording._parser import parse_formula
+from markovlab.wording._units import Unit, split_unit
 
 _LONGEST = 200_000
 
@@ -32,6 +33,13 @@ def is_blank(given: Any, depth: int = 3) -> bool:
         nested = (part for part in parts if depth and isinstance(part, list | tuple) and part)
         return not parts or any(part is ... for part in parts) or any(is_blank(x, depth - 1) for x in nested)
     return given is None or given is ...
+
+
+def units_in(text: str) -> list[Unit]:
+    """The units of time that follow the values of typed arrows. The reader would act on them unasked."""
+    values = re.findall(r"(?:>|→)[^:=\n>→]*[:=]([^;\n#>→]*)", text[:_LONGEST])
+    units = (split_unit(re.split(r", +", value)[0].strip(" ,."))[1] for value in values if len(value) < 200)
+    return [unit for unit in units if unit and unit.time]
 
 
 def _value(entry: Any) -> Any:
@@ -89,6 +97,8 @@ def _from_table(given: Any, right: Graph, _: Translator) -> Graph:
     labelled = isinstance(given, pd.DataFrame) and not isinstance(given.index, pd.RangeIndex)
     if labelled and set(given.index) == set(given.columns):
         given = given[list(given.index)]
+    elif labelled and not isinstance(given.columns, pd.RangeIndex):
+        raise MarkovError(_("its rows and its columns must have the same states."))
     states = list(map(str, given.index)) if labelled else None
     table = np.asarray(given.toarray() if hasattr(given, "toarray") else given, dtype=object)
     if table.ndim != 2 or table.shape[0] != table.shape[1]:

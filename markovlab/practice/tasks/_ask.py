@@ -83,17 +83,17 @@ def formula(
 
 
 def vector(answer: Any, *, slips: Slips = None, wrong: Wrong = (), **options: Any) -> Asked:
-    """A row of numbers. Options: ``states``, ``tolerance``."""
+    """A row of numbers. Options: ``states``, ``tolerance``, ``unit``."""
     return _asked("vector", answer, lambda known: vector_question(answer, known, **options), slips, wrong)
 
 
 def matrix(answer: Any, *, slips: Slips = None, wrong: Wrong = (), **options: Any) -> Asked:
-    """A matrix in a fixed order of the states. Options: ``states``, ``tolerance``."""
+    """A matrix in a fixed order of the states. Options: ``states``, ``tolerance``, ``unit``."""
     return _asked("matrix", answer, lambda known: matrix_question(answer, known, **options), slips, wrong)
 
 
 def model(answer: Model, *, slips: Slips = None, wrong: Wrong = (), **options: Any) -> Asked:
-    """States and arrows. Options: ``by_label``, ``tolerance``, and ``horizon`` for rates that change."""
+    """States and arrows. Options: ``by_label``, ``tolerance``, the rates' ``unit``, and ``horizon``."""
     return _asked("model", answer, lambda known: model_question(answer, known, **options), slips, wrong)
 
 

@@ -22,6 +22,8 @@ MATRIX = json.loads(json.dumps(matrix_question(CAR)))
     [
         key_text(VECTOR),
         "1/6 1/3 1/2",
+        "1/6 * (1, 2, 3)",
+        "(1; 2; 3)/6",
         "1 / 6, 1 / 3, 1 - 0.5",
         "p(3) = (0,1667; 0,3333; 0,5)",
         "0,1667 0,3333 50%",
@@ -80,6 +82,12 @@ def test_a_wrong_vector(given, verdict, told):
 )
 def test_a_matrix_in_many_spellings(given):
     assert mark(MATRIX, given).message == "Right."
+
+
+def test_a_unit_is_not_passed_over():
+    assert mark(VECTOR, "1/6 min; 1/3 min; 1/2 min").slip == "unit"
+    times = vector_question([2, 0.5], unit="h")
+    assert mark(times, "2 h; 30 min").right and not mark(times, "2 min; 0.5 min").right
 
 
 def test_a_wrong_matrix():

@@ -22,6 +22,7 @@ QUESTION = json.loads(json.dumps(classes_question(CHAIN)))
         "A, B open\nC, D, E closed period 2\nF closed period 1",
         "{A, B} несущественный\n{C, D, E} замкнутый, период 2\n{F} поглощающее, период 1",
         {("A", "B"): "open", ("C", "D", "E"): (True, 2), "F": "closed, period 1"},
+        "open: {A, B}\n2. {C, D, E} closed, period 2\n{F} absorbing",
         CHAIN.classes(),
     ],
 )
@@ -60,6 +61,12 @@ def test_unreadable(given):
 def test_states_with_awkward_names(states):
     question = classes_question(ml.DiscreteChain([[0, 1, 0], [0, 0, 1], [0, 1, 0]], states=states))
     assert mark(question, key_text(question)).right
+
+
+def test_one_word_for_a_row_of_classes():
+    question = classes_question(ml.DiscreteChain([[0, 1, 0], [0, 0, 1], [0, 0, 1]]))
+    assert mark(question, "{S1} and {S2} transient, {S3} closed").right
+    assert mark(question, "{S1} open, {S2}, {S3} closed").slip == "not-closed"
 
 
 def test_every_cycle_shown_is_one_and_refutes_the_period():

@@ -118,6 +118,13 @@ def test_a_path_in_an_answer_is_not_opened(tmp_path):
     assert judge(str(tmp_path / "car.csv"), CAR).status == "unreadable"
 
 
+def test_a_unit_is_not_passed_over():
+    server = ml.ContinuousChain.from_edges({("up", "down"): 1 / 720, ("down", "up"): 1 / 8})
+    assert judge("up -> down: 1/720 per hour\ndown -> up: 1/8 /h", server, unit="1/h").right
+    assert judge("up -> down: 1/720 per min\ndown -> up: 1/8 per min", server, unit="1/h").slip == "unit"
+    assert judge("up -> down: 720 h\ndown -> up: 8 h", server).slip == "mean-for-rate"
+
+
 def test_rounding():
     right = ml.DiscreteChain.from_edges({("a", "b"): 1 / 3, ("b", "a"): 0.999})
     assert judge("a -> b: 0.333\nb -> a: 0.999", right).right
