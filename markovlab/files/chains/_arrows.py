@@ -7,7 +7,7 @@ from markovlab.files.chains._account import Remark
 from markovlab.files.chains._layout import Layout, Pasted
 from markovlab.files.chains._text_form import ARROW, Arrow, ChainText, Kind, Prose, States, Value, parse_text
 from markovlab.files.chains._values import NAME
-from markovlab.files.chains._vocabulary import corner_of, interpret, side_of
+from markovlab.files.chains._vocabulary import Claim, corner_of, interpret, side_of
 from markovlab.files.tables._cells import excerpt
 from markovlab.wording._errors import MarkovError, listed
 
@@ -87,6 +87,8 @@ def _undressed(arrows: list[Arrow], layout: Layout) -> list[Arrow]:
                 target, said[saying[1] or saying[2]] = target[: saying.start()], place
         if label := re.fullmatch(rf"({NAME})\s*=\s*(.+)", formula):
             formula = label[2]
+            if Claim("quantity", "time") in interpret(label[1], heading=True)[0]:
+                raise MarkovError(f"{place} gives a time. Give its rate, as in 1/({formula[:40]}).")
             if labels.count(label[1]) > 1 or interpret(label[1], heading=len(label[1]) > 3)[0]:
                 said[label[1]] = place
             else:

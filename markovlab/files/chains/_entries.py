@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -84,7 +86,8 @@ def read_entries(layout: Layout) -> Entries:
     values: list[float] = []
     typed: dict[int, Any] = {}
     cells: dict[int, Cell] = {}
-    percents, quantities = [], {}
+    percents = []
+    quantities: dict[str, list[Cell]] = {}
     parsed: dict[str, tuple[Any, str | None]] = {}
     exact = layout.declares(EXACT)
     for k, i in enumerate(layout.rows):
@@ -123,7 +126,7 @@ def read_entries(layout: Layout) -> Entries:
             sources.append(source)
             targets.append(target)
             values.append(value)
-    remarks += _units_said(quantities, np.count_nonzero(values))
+    remarks += _units_said(quantities, int(np.count_nonzero(values)))
     factors = [
         (remark, names.read(remark.place, remark.text)) for remark in remarks if remark.role == "factor"
     ]
@@ -143,7 +146,7 @@ def read_entries(layout: Layout) -> Entries:
     for remark, factor in factors:
         if factor == 0 or (is_symbolic(factor) and not all(_is_letter(str(s)) for s in factor.free_symbols)):
             raise MarkovError(f"{remark} beside the matrix, which is not a factor. Correct it, or remove it.")
-        entries.change(lambda value, factor=factor: value * factor)  # type: ignore[misc]
+        entries.change(partial(mul, factor))
     return entries
 
 
@@ -231,7 +234,7 @@ def _check_symbols(entries: Entries, cells: dict[int, Cell]) -> None:
             and layout.pairs is None
         ):
             lines = (np.flatnonzero(ends == ends[k]).tolist() for ends in (entries.sources, entries.targets))
-            if any(sum(map(entries.value, line)).expand() in (0, 1) for line in lines):
+            if any(sum(map(entries.value, line), entries.exact[k] * 0).expand() in (0, 1) for line in lines):
                 continue
         raise MarkovError(
             f"{cell.place}: {excerpt(cell.shown)} is not a number. Write it as 0.25 or 0,25; 1/4; 25%; "

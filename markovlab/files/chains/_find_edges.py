@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from markovlab.files.chains._account import Remark
-from markovlab.files.chains._layout import DEEPEST, Layout, Pasted, counts_up, is_numeric
+from markovlab.files.chains._layout import DEEPEST, Layout, Pasted, counts_up, is_numeric, is_units
 from markovlab.files.chains._vocabulary import interpret, side_of
 from markovlab.files.tables._cells import Sheet, excerpt
 from markovlab.files.tables._headers import Headers, fold, is_total
@@ -29,7 +29,8 @@ _NEUTRAL = re.compile(r"(?:state|node|vertex|var|col(?:umn)?|состояние|
 def edge_header(sheet: Sheet) -> tuple[int, int, int] | None:
     """The row that heads a list of edges, and its columns "from" and "to"."""
     for i, row in enumerate(sheet.rows[:DEEPEST]):
-        found = _HEADERS.match(row[:50])
+        lettered = sum(len(text) == 1 for text in row[:50]) > 5  # states a, b, ..., i, j
+        found = {} if lettered else _HEADERS.match(row[:50])
         if "from" in found and "to" in found and not _labels_a_matrix(sheet, i):
             if len(list(filter(None, row))) > 2:
                 if not isinstance(sheet, Pasted) or _aligned(sheet, i):
@@ -38,7 +39,12 @@ def edge_header(sheet: Sheet) -> tuple[int, int, int] | None:
                 sheet, i
             ):
                 raise MarkovError(f"{sheet.row_place(i)}: add a column of probabilities or rates.")
-        elif i < 10 and 3 < len(row) < 20 and not any(is_numeric(sheet, i, j) for j in range(len(row))):
+        elif (
+            i < 10
+            and 3 < len(row) < 20
+            and not lettered
+            and not any(is_numeric(sheet, i, j) for j in range(len(row)))
+        ):
             sides = [side_of(text) for text in row]
             if sides.count("from") == sides.count("to") == 1 and not _labels_a_matrix(sheet, i):
                 valued = any(_quantities(text) for text in row) and not isinstance(sheet, Pasted)
@@ -63,10 +69,11 @@ def _aligned(sheet: Sheet, i: int) -> bool:
 def _labels_a_matrix(sheet: Sheet, i: int) -> bool:
     """States may be called "start" and "end" too."""
     names = sheet.rows[i]
-    down = [row[0] for row in sheet.rows[i + 1 : i + len(names) + 1]]
-    if names[1:] == down[: len(names) - 1] or names == down:
+    below = [k for k in range(i + 1, min(i + len(names) + 2, len(sheet.rows))) if len(sheet.rows[k]) > 1]
+    down = [sheet.rows[k][0] for k in below]
+    if names[1:] == [row[0] for row in sheet.rows[i + 1 : i + len(names)]] or names == down:
         return True
-    return len(down) > 1 and set(down) <= set(names[1:]) and is_numeric(sheet, i + 1, 1)
+    return len({*down} & {*names}) > max(1, len(down) / 2) and is_numeric(sheet, below[0], 1)
 
 
 def _quantities(heading: str) -> set[str]:
@@ -75,14 +82,15 @@ def _quantities(heading: str) -> set[str]:
 
 def headed_edges(sheet: Sheet, at: int, source: int, target: int, kind: str | None) -> Layout:
     header, place = sheet.rows[at], sheet.row_place(at)
-    _HEADERS.refuse_twins(header, place)
+    worded = isinstance(sheet, Pasted) and len(header) > len(sheet.rows[-1]) == 3  # the value's header
+    _HEADERS.refuse_twins(header[:3] if worded else header, place)
     found = _HEADERS.match(header[:50])
     others = [j for j, text in enumerate(header[:50]) if text and j not in (source, target)]
     keys = [key for key in _KINDS if key in found]
     if keys[:2] == ["probability", "rate"]:
         values = [found[key] for key in keys if kind and _KINDS[key] == kind]
-    elif isinstance(sheet, Pasted) and len(header) > len(sheet.rows[-1]) == 3:
-        values = [2]  # the value's header has several words
+    elif worded and {source, target} == {0, 1}:
+        values = [2]
     else:
         values = [found[key] for key in keys[:1]] or [j for j in others if _quantities(header[j])] or others
     if len(values) != 1:
@@ -100,20 +108,22 @@ def headed_edges(sheet: Sheet, at: int, source: int, target: int, kind: str | No
 def bare_edges(sheet: Sheet, header: int | None, first: int, left: int) -> Layout:
     """Three columns whose header, if they have one, doesn't name both ends in words that we know."""
     if header is None or len(sheet.rows[header]) != left + 3:
-        if (
-            header is not None
-            and _swapped(" ".join(sheet.rows[header]).split())
-            and isinstance(sheet, Pasted)
-        ):
+        above = [" ".join(row) for row in sheet.rows[:first]] + [
+            r.text for r in getattr(sheet, "remarks", ())
+        ]
+        for text in filter(_swapped, above[:DEEPEST]):
             raise MarkovError(
-                f'{sheet.row_place(header)} seems to put "to" before "from". Head the columns with one word '
-                "each, such as: to from rate."
+                f'{sheet.place}: {excerpt(text)} seems to put "to" before "from". Head the three columns '
+                "with "
+                "one word each, such as: to from rate."
             )
         return edges(sheet, None, first, range(left, left + 3))
     names = sheet.rows[header][left : left + 2]
     sides = [side_of(name) for name in names]
-    if sides == ["to", "to"] and fold(names[0]).endswith("до"):
-        sides[0] = "from"  # "до" means "before" beside "после"
+    if sides == ["to", "to"]:
+        sides = [
+            "from" if "до" in name.lower().split() else "to" for name in names
+        ]  # "до" means "before" beside "после"
     if sides[0] == sides[1] is not None:
         raise MarkovError(
             f'{sheet.row_place(header)}: {listed(names)} both sound like "{sides[0]}". Head one "from" and '
@@ -127,7 +137,8 @@ def bare_edges(sheet: Sheet, header: int | None, first: int, left: int) -> Layou
     return layout
 
 
-def _swapped(words: list[str]) -> bool:
+def _swapped(text: str) -> bool:
+    words = re.findall(r"\w+", text[:200])
     return [side for word in words if (side := side_of(word))][:2] == ["to", "from"]
 
 
@@ -169,6 +180,9 @@ def edges(sheet: Sheet, header: int | None, first: int, places: Sequence[int], s
     width = sheet.widths[min(first, len(sheet.rows) - 1) if header is None else header] + shift
     after = names[value + 1] if sheet.delimiter == "," and value + 1 < len(names) else ""
     worded = value + 1 not in places and re.match("(?i)note|remark|comment|descr|примеч|коммент|опис", after)
+    unit = ""
+    if header is not None and first + 1 < len(sheet.rows) and is_units(sheet, first, source):
+        unit, spent, first = " ".join(dict.fromkeys(filter(None, sheet.rows[first]))), [first], first + 1
     for i in range(first, len(sheet.rows)):
         row = sheet.rows[i]
         if row == names:
@@ -226,6 +240,8 @@ def edges(sheet: Sheet, header: int | None, first: int, places: Sequence[int], s
             raise MarkovError(
                 f"{sheet.row_place(header)} could be a header or an edge. Put a header above it."
             )
-        if not named and _NEUTRAL.fullmatch(fold(layout.heading)) and layout.heading.isalnum():
+        if not named and re.fullmatch(r"[cvwxyzCVWXYZ]\d?|\d", layout.heading):
             layout.heading = "value"
+    if unit:
+        layout.remarks.append(Remark(sheet.row_place(first - 1), unit, "heading"))
     return layout

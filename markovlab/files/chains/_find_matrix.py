@@ -14,6 +14,7 @@ from markovlab.files.chains._layout import (
     Layout,
     counts_up,
     is_numeric,
+    is_units,
     no_chain,
 )
 from markovlab.files.chains._states import match_labels
@@ -93,6 +94,15 @@ def _body(sheet: Sheet) -> tuple[int | None, list[int]]:
 
 def _matrix_or_edges(sheet: Sheet) -> Layout:
     header, body = _body(sheet)
+    if (
+        header
+        and len({*sheet.rows[header]} - {""}) == 1
+        and is_units(sheet, header, 0)
+        and sheet.rows[header - 1][1:]
+    ):
+        header -= 1  # the same unit under each label
+    if body[2:] and header is not None and is_units(sheet, body[0], _margin(sheet, body)):
+        del body[0]
     left = _margin(sheet, body)
     width = max(len(sheet.rows[i]) for i in body) - left
     down = [sheet.cell(i, left).shown for i in body]
@@ -154,7 +164,10 @@ def _are_edges(sheet: Sheet, header: int | None, body: list[int], left: int) -> 
         _ask(sheet, "could be two edges, or a matrix that is not square, with its last row lost")
     if len(body) != 3:
         return len(body) > 3 or (all(sheet.cell(i, left + 2).shown != "0" for i in body) and header is None)
-    if _adds_up(sheet, body, left):
+    ends = sorted({*sources, *targets}, key=lambda name: (len(name), name))
+    linked = counts_up(ends) or len({*sources} & {*targets}) > 1
+    scaled = any(remark.role == "factor" for remark in getattr(sheet, "remarks", ()))
+    if _adds_up(sheet, body, left) or scaled or not linked or "&" in (sheet.text or ""):
         return False
     _ask(sheet, "make no matrix, whose rows would sum to 1 or whose diagonal would be 0")
 

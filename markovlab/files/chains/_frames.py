@@ -71,6 +71,12 @@ def read_framed(text: str, name: str) -> Pasted | None:
     if not rows:
         return None
     before, after = above.pop(), below.pop(0)
+    if (
+        code[frame.start] == "("
+        and re.search(r"[A-Za-z]{4}$", before)
+        and not is_formula(before.split("=")[-1])
+    ):
+        before, after = before + "(", ")" + after  # the brackets of rbind(...) are a call's too
     while above and _continues(above[-1], before):
         before = above.pop() + " " + before
     while below and _continues(below[0], after, behind=True):
@@ -102,12 +108,11 @@ def _continues(line: str, beside: str, behind: bool = False) -> bool:
         )
     if "=" in beside:
         return False
-    named = re.match(r"[A-ZΛΠ]\S{0,12} ?=", line)
+    named = re.match(r"[PQAGΛΠР](?:\^\S+)? ?=", line)
     return line.endswith(("=", "*", "·", "×", "(", "[")) or (
         is_formula(line.split("=")[-1])
         and (bool(named) or "=" not in line)
-        and not line[:-1].isalpha()
-        and not re.fullmatch(r"\w+( +\w+)+|\d{4}", line)
+        and not re.fullmatch(r"\w+( +\w+)+|\(?\w+[.)]?", line)
     )
 
 
@@ -116,7 +121,7 @@ def _are_labels(line: str, rows: list[tuple[int, list[str]]]) -> bool:
         len(line.split()) == len(rows) == len(rows[-1][1]) > 1
         and not re.search("[=:]", line)
         and not interpret(line)[0]
-        and len(interpret(line)[1]) > 1
+        and len(interpret(line)[1]) > 0
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -185,10 +186,14 @@ class _Table:
                 self.others.remove(k)
                 block = np.delete(block, at, 1)
         named = [k for k in self.others if self.across[k] and k > self.label]
-        places = [*range(len(states)), *(len(states) + self.others.index(k) for k in named)]
-        fits = [misfit(block[:, places[: len(states) + count]]) for count in range(len(named) + 1)]
+        places = {k: len(states) + at for at, k in enumerate(self.others)}
+        choices = [
+            named,
+            *(list(some) for n in range(len(named))[::-1] for some in combinations(named[:8], n)),
+        ]
+        fits = [misfit(block[:, [*range(len(states)), *map(places.__getitem__, ends)]]) for ends in choices]
         if min(fits) <= _ROUNDING:
-            return named[: max(count for count, fit in enumerate(fits) if fit == min(fits))]
+            return choices[fits.index(min(fits))]
         for k in named:
             if heads_sums(self.across[k]):
                 raise MarkovError(

@@ -69,6 +69,12 @@ def is_numeric(sheet: Sheet, i: int, j: int) -> bool:
     return bool(_NUMERIC.fullmatch(text) or text in BLANKS or spoilt)
 
 
+def is_units(sheet: Sheet, i: int, label: int) -> bool:
+    """Whether a row under a header gives units: it has no label and no number."""
+    row = sheet.rows[i]
+    return not sheet.cell(i, label) and not any(is_numeric(sheet, i, j) for j in range(len(row)))
+
+
 def counts_up(texts: Sequence[str]) -> bool:
     numberings = ([str(start + k) for k in range(len(texts))] for start in (0, 1))
     return len(texts) > 1 and list(texts) in numberings
@@ -82,6 +88,8 @@ def no_chain(sheet: Sheet) -> MarkovError:
 
 
 def line_remark(place: str, text: str) -> Remark:
+    if re.fullmatch("[A-ZΛΠ]", text):
+        return Remark(place, text, "comment")  # the matrix's name
     mark = re.match(r"#+|//|%+ ?(?=[^\W\d])|\(\*", text)
     return (
         Remark(place, text[mark.end() :].removesuffix("*)").strip(), "comment")
@@ -109,10 +117,17 @@ def leftovers(layout: Layout) -> Iterator[Remark]:
             # One letter in a corner is a name, such as Q or n, and says nothing.
             corner.role = "comment" if len(text) < 4 and text.isalpha() else "heading"
             if where := corner_of(text):
+                if _names_the_rows(layout) and (side := side_of(text)):  # then the corner names the columns
+                    where = "columns" if side == "from" else "rows"
                 corner.claims.append(Claim("from", where))
         yield corner
     yield from _other_rows(layout)
     yield from _other_columns(layout)
+
+
+def _names_the_rows(layout: Layout) -> bool:
+    """Whether a word stands alone under the corner, as pandas prints the name of an index."""
+    return layout.header == layout.rows[0] - 2 and len(layout.sheet.rows[layout.rows[0] - 1]) == 1
 
 
 def _other_rows(layout: Layout) -> Iterator[Remark]:
@@ -121,7 +136,7 @@ def _other_rows(layout: Layout) -> Iterator[Remark]:
     lines = {sheet.lines[i] for i in used if i is not None}
     for i, row in enumerate(sheet.rows):
         if i not in used:
-            text = " ".join(filter(None, row))
+            text = " ".join(row[-1:] if len({*row} - {""}) == 1 else filter(None, row))
             if isinstance(sheet, Pasted) and sheet.lines[i] not in lines:
                 text = sheet.typed.get(sheet.lines[i], text)
             remark = line_remark(sheet.row_place(i), text)
@@ -170,7 +185,7 @@ def _column(place: str, name: str, cells: list[str], layout: Layout) -> Iterator
             )
         named = any(claim.topic == "quantity" for claim in interpret(layout.heading, heading=True)[0])
         yield Remark(place, texts[0], "comment" if named and timed else "heading")
-    elif _MEASURE.search(name) and not interpret(name)[0] and texts != ["1"]:
+    elif _MEASURE.search(name) and not re.search(r"(?i)\bper\b", name) and texts != ["1"]:
         raise MarkovError(f"{place} is headed {excerpt(name)}. Work it into the values, and remove it.")
     else:
         claims, words = interpret(name)

@@ -1,6 +1,8 @@
 """Acting on what is said of the values: which way they lie, their scale, and what they are."""
 
 from fractions import Fraction
+from functools import partial
+from operator import mul
 
 import numpy as np
 
@@ -43,6 +45,8 @@ def settle(entries: Entries, kind: str | None, by_columns: bool | None, normaliz
     if told == "continuous":
         _per_period(entries)
     agreeing = [Claim("quantity", word) for word, its_kind in _KINDS.items() if its_kind == told or normalize]
+    if _is_plain(entries) or _quantities(entries).keys() & _KINDS.keys():
+        agreeing.append(Claim("clock", None))
     entries.account.take(*agreeing)
     return told
 
@@ -193,9 +197,7 @@ def _scale(entries: Entries) -> None:
             if remark.role != "heading" and not remark.known and not _sum_to(entries, int(1 / claim.value)):
                 account.notes.append(f"{remark}, so every value was multiplied by {float(claim.value):g}.")
                 remark.known = True
-            entries.change(
-                lambda value, scale=claim.value: value * scale, entries.percents if claim == PERCENT else ()
-            )  # type: ignore[misc]
+            entries.change(partial(mul, claim.value), entries.percents if claim == PERCENT else ())
             account.take(claim)
 
 
@@ -210,6 +212,7 @@ def _per_period(entries: Entries) -> None:
         share: Fraction = claim.value
         entries.change(lambda value: value * share)
         entries.account.take(claim)
+        remark.known = True  # the note names it
         unit = next((claim.value for claim in remark.claims if claim.topic == "unit"), "unit of time")
         entries.account.notes.append(f"{remark}, so the rates were divided by {1 / share} to be per {unit}.")
 

@@ -17,7 +17,11 @@ COMMENT = re.compile(
 _CODE = [
     (r"^(?:>>>|>>|julia>|>|(?:In|Out) ?\[\d+\](?://\w+Form)? ?(?::=|=|:)) *", ""),
     (r"^(?:import \w+.*|from \w+ import .*|using \w+|library\(\w+\))$", ""),
-    (r"^\d+[×x]\d+ (?:Static\w+\.)?S?(?:Matrix|Array|SparseMatrixCSC|single matrix|double matrix)\b.*$", ""),
+    (
+        r"^\d+[×x]\d+ (?:Static\w+\.)?S?(?:Matrix|Array|SparseMatrixCSC|adjoint|transpose|single matrix"
+        r"|double matrix)\b.*$",
+        "",
+    ),
     (
         r"^\[\d+ rows x \d+ columns\]$|^<Compressed Sparse .*|^with \d+ stored elements.*|^Coords\s+Values$",
         "",
@@ -180,6 +184,9 @@ def cells_of(row: str) -> list[str]:
 def operators(place: str, before: str, after: str) -> list[Remark]:
     """What stands on either side of a matrix: its name, a factor, a transposition, or words."""
     remarks, turned = [], False
+    before = re.sub(r"^\s*(?:\d+\.|\(?\w{1,2}\)|[•*]) ", "", before)  # the mark of an item in a list
+    called = re.search(r"([^\W\d]{2}\w*)[(\[]+$", before)
+    equated = bool(re.search("=|<-", before))
     *names, before = re.split(r"<-|:?=|:", before) if len(before) < 2000 else (before, "")
     for name in filter(None, map(str.strip, names)):
         last = re.split(r"[;,] ?", name)[-1]
@@ -206,7 +213,7 @@ def operators(place: str, before: str, after: str) -> list[Remark]:
     after, words = (after[: ending.start()], after[ending.start() :]) if ending else (after, "")
     if before and not is_formula(before.rstrip("*·×. ")) and not re.search(r"[-+*/·×@^(\[]$", before):
         prose = re.fullmatch(r"(.*[^\W\d]{2}\S*|[A-ZΛΠ])((?: [^ ]*[\dα-ω][^ ]*)?)", before)
-        if prose:
+        if prose and not equated and not (called and before.endswith(called[1])):
             found.append(named(place, prose[1]))
             before = prose[2].strip()
     for part, factor in (
@@ -215,6 +222,10 @@ def operators(place: str, before: str, after: str) -> list[Remark]:
     ):
         if part:
             found.append(Remark(place, _factor(place, part, factor.strip()), "factor"))
+    if after.isdigit():
+        raise MarkovError(
+            f'{place}: {after} stands after the matrix. Write "* {after}" for a factor, or remove it.'
+        )
     if words.strip(" ,;."):
         found.append(Remark(place, words.strip(" ,;.")))
     if turned:
@@ -223,7 +234,7 @@ def operators(place: str, before: str, after: str) -> list[Remark]:
 
 
 def _factor(place: str, typed: str, factor: str) -> str:
-    outside = re.sub(r"(?:\^|\*\*|\de) ?[-−+]", "", "".join(re.split(r"\([^()]*\)|\{[^{}]*\}", factor)))
+    outside = re.sub(r"(?:\^|\*\*|\de) ?[-−+]", "", re.sub(r"\([^()]*\)|\{[^{}]*\}", "1", factor))
     if factor in ("-", "−"):
         return "-1"
     if re.search(r"[-+−@=,]\s*\D|.[-+−]|^[+^]|^\*|[/^(\[,]$|[A-Z]|^[-−] ", outside) or not re.search(

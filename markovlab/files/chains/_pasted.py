@@ -8,6 +8,7 @@ from markovlab.files.chains._notations import COMMENT, cells_of, operators, plai
 from markovlab.files.chains._values import is_formula
 from markovlab.files.chains._vocabulary import interpret, side_of
 from markovlab.files.tables._cells import clean
+from markovlab.wording._errors import MarkovError
 
 Rows = list[tuple[int, list[str]]]
 
@@ -32,6 +33,10 @@ def read_pasted(text: str, name: str) -> Pasted:
     [['0,8', '0,2'], ['1/3', '2/3']]
     """
     sheet = Pasted(name, text=text)
+    if text.startswith("%%MatrixMarket"):
+        raise MarkovError(
+            f"{name} is a Matrix Market file. Give scipy.io.mmread(path) to DiscreteChain or ContinuousChain."
+        )
     plain = plain_code("\n".join(map(clean, text.splitlines())))
     sheet.typed = {
         number: line for number, typed in enumerate(plain.split("\n"), 1) if (line := typed.strip())
@@ -82,9 +87,9 @@ def _table_part(sheet: Pasted, number: int, line: str) -> str:
     line = _ATTACHED.sub(lambda group: group[0].translate(_HIDE), line)
     name, equals, rest = line.partition("=")
     if equals:
-        cells = cells_of(_BRACKETS.sub(" ", rest.replace(";", " ")))
+        cells = [cell for cell in cells_of(_BRACKETS.sub(" ", rest.replace(";", " "))) if cell not in "*·×"]
         start = re.match(r"(?i)(p|pi|π)_?\W?0", name)
-        if not rest.strip() or is_formula(rest) and len(cells) == 1 and re.match(r"[A-ZΛ]\W*$", name):
+        if not rest.strip() or is_formula(rest) and len(cells) == 1 and re.fullmatch(r"[PQAGΛΠР] ?", name):
             sheet.remarks += operators(place, line.translate(_SHOW), "")
             return ""
         if len(cells) < 2 or "=" in rest or start or not all(map(is_formula, cells[:50])):

@@ -64,6 +64,10 @@ class Values:
         for pattern, quantity in ((_PER, "rate"), (_LASTING, "time")):
             found = pattern.search(text) if len(text) < 200 else None
             if found and name_key(unit := found[found.lastindex or 0]) not in self.defined:
+                if quantity == "time" and "/" in text:
+                    raise MarkovError(
+                        f"{place}: {excerpt(text)} could be a rate or a time. Give the rate, with no unit."
+                    )
                 self.units.setdefault(unit_named(unit), place)
                 return text[: found.start()].strip(), quantity
         return text, None

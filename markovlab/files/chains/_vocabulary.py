@@ -17,6 +17,7 @@ class Claim(NamedTuple):
     scale     each is to be multiplied by this
     period    the same, if they are rates: "per 1000 hours"
     unit      they are counted per this unit of time
+    clock     a unit of time is named, for what is not said
     altered   they have been changed in a way that we don't undo
     """
 
@@ -39,7 +40,7 @@ _UNITS = {
 UNIT = "|".join(_UNITS.values())
 PER_UNIT = rf"(?:(?:\b1 ?)?/ ?|\b(?:per|an?|в|за) )({UNIT})\b\.?|\b({UNIT}) ?\^ ?[({{]?-1[)}}]?"
 _MULTIPLES = {"hundred|сотн": 2, "thousand|тыс": 3, "mille|милле": 3, "million|млн|миллион": 6, "billion": 9}
-_POWER = rf"10\^[({{]?\d\d?[)}}]?|1e\+?\d\d?|10{{1,9}}\b(?![ ,]\d)|10{{0,2}}(?:[ ,]000)+"
+_POWER = r"10\^[({]?\d\d?[)}]?|1e\+?\d\d?|10{1,9}\b(?![ ,]\d)|10{0,2}(?:[ ,]000)+"
 _POWER += rf"|(?:{'|'.join(_MULTIPLES)})\w*"
 _SMALL = r"(?:10 ?(?:\^|\*\*) ?[({]?|\b1(?:\.0*)?e)-(\d\d?)[)}]?"
 _SIDES = {
@@ -71,6 +72,7 @@ _PROBABILITY, _RATE, _TIME, _COUNT, _FREQUENCY = (
 
 # Each rule takes its words out of the text, so the earlier ones win. None marks words that say nothing.
 _RULES: list[Rule] = [
+    (rf"^\W*(?:(?:time|время)\W+|in |в )?(?![sdсh]\W*$)(?:{UNIT})\W*$", _TIME),
     (
         r"\b(?:find|compute|calculate|determine|what|draw|найти|найдите|определит[ье]|вычислит[ье]"
         r"|рассчита\w+"
@@ -112,6 +114,7 @@ _RULES: list[Rule] = [
         r"(?<![\d)])(?<!\d )(?:[×·⋅*÷]|\b[xх](?= |0[.,]|1/|10+\b)|^/|\(/|\b(?:times|units of|единицах"
         r"|долях)) ?\(?\.?\d"
         r"|\bmultipl(?:y|ied|ier)|\bdivided?\b.*\d|\bscaled?\b(?: \w+)?\W+\d|(?:^|common |scal\w+ )factor"
+        r"|(?:[×*/]|units of|единицах) ?(?:[λμ]|lam\w*|mu)\W*$|\(1 ?/ ?10+\)|\bper \d+ ?k\b"
         r"|\bcumulative|\blog(?:10|2|arithm\w*|.(?=rate|prob|odds))|\bin (?:thousands|millions)|умнож"
         r"|множител"
         r"|(?:раз|по)дел[еи]\w* .*на \d|\bделен\w+ на|(?:увелич|уменьш)\w+ в|логарифм|накоплен|масштаб\W+\d",
@@ -272,9 +275,12 @@ def interpret(text: str, heading: bool = False) -> tuple[list[Claim], list[str]]
         rest = re.sub(pattern, take, rest)
     words = re.findall(r"\w+", _NUMBERED.sub(" ", rest)) + ["..."] * (len(text) > 1000)
     words = [word for word in words if not _HARMLESS.fullmatch(word)]
+    if heading and corner_of(text):
+        words = [word for word in words if not side_of(word)]
     if Claim("clock", None) in claims:  # "time in hours" names a unit; above the values, it names them
         named = any(claim.topic in ("quantity", "loosely", "unit") for claim in claims)
-        claims = [claim for claim in claims if claim.topic != "clock"] + [_TIME] * (heading and not named)
+        if named or heading:
+            claims = [claim for claim in claims if claim.topic != "clock"] + [_TIME] * (not named)
     if claims or "time" in text.lower() or "врем" in text.lower():
         words = [word for word in words if not re.fullmatch(UNIT, word)]
     if not heading and (re.search("exponential|экспоненц|показательн", rest) or any(map(str.isdigit, words))):

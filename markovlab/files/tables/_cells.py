@@ -32,6 +32,7 @@ _TWO_NUMBERS = re.compile(
 )
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?%?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\u2060")) | {0xA0: " ", 0x202F: " "}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 
 
 class Stored(str):
@@ -191,6 +192,7 @@ class Cell:
     def number(self, part: str | None = None) -> Fraction:
         """The number in the cell, or in this part of its text."""
         text = self.text if part is None else part
+        text = text if text.isascii() else text.translate(_FULL_WIDTH)
         if not text:
             raise MarkovError(f"{self.place} is empty. Put a number there.")
         if self.is_date:

@@ -42,7 +42,8 @@ def decode(content: bytes, name: str) -> str:
     ('Пётр', 'Søren')
     """
     encoding = next((_MARKS[mark] for mark in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:_SAMPLE].rstrip(b"\0"):
+    # UTF-16 has a null beside each delimiter; a single one in a longer file is a stray.
+    if encoding is None and content[:_SAMPLE].rstrip(b"\0").count(0) > (len(content) > 40):
         even, odd = content[0:_SAMPLE:2].count(0), content[1:_SAMPLE:2].count(0)
         if min(even, odd) * 10 > max(even, odd):
             raise _not_text(name)
@@ -71,7 +72,7 @@ def _not_text(name: str) -> MarkovError:
 
 
 def _code_page(content: bytes, name: str) -> str:
-    """The code page in which the words look most like words."""
+    """The code page in which the words look most like words. General detectors fail on a few short names."""
     letters = bytes(sorted(set(content) - set(range(128))))
     start = max(0, min(content.find(letter) for letter in letters) - 100)
     scores = {}

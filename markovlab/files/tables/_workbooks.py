@@ -1,4 +1,8 @@
-"""XLSX and ODS workbooks as sheets of text."""
+"""XLSX and ODS workbooks as sheets of text.
+
+python-calamine would be shorter, but it gives a blank for an error and for a formula never calculated, which
+a matrix would take for 0, and it drops the leading zeros that a number format supplies.
+"""
 
 import io
 import re

@@ -21,6 +21,8 @@ def read_xls(content: bytes, name: str) -> list[Sheet]:
 
     if "WordDocument".encode("utf-16-le") in content and "Workbook".encode("utf-16-le") not in content:
         raise MarkovError(f"{name} is a Word document. Copy the table into a spreadsheet, or save it as CSV.")
+    # No formula is marked as uncalculated. xlwt, which signs as "None", gives each an empty result.
+    calculated = b"\x5c\x00\x70\x00None " not in content
     sheets: list[Sheet] = []
     try:
         _check_chains(content)
@@ -39,7 +41,7 @@ def read_xls(content: bytes, name: str) -> list[Sheet]:
             for top, bottom, left, right in page.merged_cells[:MOST_MERGES]:
                 sheet.merged.append((range(top + 1, bottom + 1), range(left, right)))
             for i in range(page.nrows):
-                sheet.add(i + 1, [_text(cell, book, name) for cell in page.row(i)])
+                sheet.add(i + 1, [_text(cell, book, name, calculated) for cell in page.row(i)])
             sheets.append(sheet)
             book.unload_sheet(k)
     except MarkovError:
@@ -73,7 +75,7 @@ def _check_chains(content: bytes) -> None:
         ended |= path
 
 
-def _text(cell: Any, book: Any, name: str) -> str:
+def _text(cell: Any, book: Any, name: str, calculated: bool) -> str:
     import xlrd
 
     if cell.ctype == xlrd.XL_CELL_NUMBER:
@@ -85,7 +87,6 @@ def _text(cell: Any, book: Any, name: str) -> str:
         return Unusable(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value)).upper()
-    # No formula is marked as uncalculated. xlwt, which signs as "None", gives each an empty result.
-    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name == "None":
+    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and not calculated:
         return Unusable("=...")
     return stored_text(cell.value, name)

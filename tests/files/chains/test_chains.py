@@ -14,6 +14,7 @@ from markovlab.files.chains._writer import chain_bytes
 from markovlab.files.tables._read import Upload
 from markovlab.files.tables._write import xlsx_bytes
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*not used.*(Машина|the manual)")
 CAR = [[F(4, 5), F(1, 5)], [F(9, 10), F(1, 10)]]
 RATES = [[-5, 2, 3], [6, -6, 0], [F(3, 2), 4, F(-11, 2)]]
 

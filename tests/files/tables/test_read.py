@@ -109,6 +109,7 @@ def test_delimited_text(text, rows):
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged or protected"),
         ("п»їname\n".encode(), "wrong encoding"),
         (b"%PDF-1.7", "PDF"),
+        (b"name,group\nAnn Lee\0,A\n" + b"Bob Ray,B\n" * 4, "line 2 holds the control character"),
         (b"<html><table>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
         (xlsx(1)[:900], "damaged"),
