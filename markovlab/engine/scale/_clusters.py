@@ -22,14 +22,14 @@ class Clusters:
     """``are_useful`` says whether there are several, and few enough to eliminate at little cost."""
 
     def __init__(self, weights: Any) -> None:
-        self._weights, self.are_useful = weights, False
+        self._weights, self.count, self.are_useful = weights, 1, False
         if not weights.nnz or weights.data.min() >= _SLOW * weights.data.max():
             return
         quick = weights.copy()
         quick.data[quick.data < _SLOW * np.repeat(weights.max(axis=1).toarray(), np.diff(weights.indptr))] = 0
         quick.eliminate_zeros()
-        self._count, self._of = csgraph.connected_components(quick, directed=False)
-        if not 1 < self._count <= len(self._of) / 2:
+        self.count, self._of = csgraph.connected_components(quick, directed=False)
+        if not 1 < self.count <= len(self._of) / 2:
             return
         sources, targets, values = edges(weights)
         between = self._of[sources] != self._of[targets]
@@ -40,7 +40,7 @@ class Clusters:
     def _merged(self, shares: np.ndarray) -> Any:
         sources, targets, values = self._arrows
         ends = self._of[sources], self._of[targets]
-        return sparse.csr_array((values * shares[sources], ends), (self._count,) * 2)
+        return sparse.csr_array((values * shares[sources], ends), (self.count,) * 2)
 
     def guess(self, leak: np.ndarray, scale: np.ndarray, left: bool) -> Guess | None:
         """For the equations of one side, in units of ``scale``."""

@@ -40,6 +40,7 @@ class _Equations:
 
     def _ratios(self, scale: np.ndarray, r: np.ndarray, goal: float, kept: int | None = None) -> Any:
         """One run of BiCGSTAB, on unknowns and residuals that are ratios to ``scale``."""
+        self._budget.steps -= 5  # what rescaling costs
         guess = self._clusters.guess(self._leak, scale, self._left)
         return self._triangles.in_units(scale, kept).solve(r, goal, self._budget, guess)
 
@@ -139,7 +140,9 @@ class Iterated:
             if self._instead is None:
                 with suppress(Unproven):
                     return (self._left if left else self._right).solve(b)
-                if self._held == _MOST_HELD_BACK or self._budget.steps <= 0:
+                # One state held back can mend a rare exit, but not the slowness between many clusters.
+                most = 1 if Clusters(self._weights).count > _MOST_HELD_BACK else _MOST_HELD_BACK
+                if self._held >= most or self._budget.steps <= 0:
                     raise Unproven
                 self.__dict__.pop("_left" if left else "_right")
                 trap = busiest(self._weights, self._leak, self._budget)

@@ -114,7 +114,7 @@ class Triangles:
         first = least = abs(r).max()
         with Progress("solving", None, True) as progress:
             while budget.steps > 0 and idle < budget.patience:
-                budget.steps, idle = budget.steps - 1, idle + 1
+                budget.steps, idle = budget.steps - (3 if guess else 1), idle + 1  # a guess costs two more
                 v = self._apply(step := self._helped(p, guess))
                 alpha = rho / (shadow @ v)
                 x, r = daxpy(step, x, a=alpha), daxpy(v, r, a=-alpha)
