@@ -7,7 +7,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from markovlab.wording._errors import MarkovError
 
-_Arguments, _Result = ParamSpec("_Arguments"), TypeVar("_Result")
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 def within_memory(work: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

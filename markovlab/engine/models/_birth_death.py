@@ -107,7 +107,7 @@ class BirthDeath(ContinuousChain):
     @cached_property
     def _record(self) -> JumpChain:  # type: ignore[override]
         size, typed = self._labels.size, None
-        if size <= EXACT_STATES and object in (rates.dtype for rates in self._given):
+        if size <= EXACT_STATES and any(rates.dtype == object for rates in self._given):
             typed = _in_a_row(np.zeros((size, size), dtype=object), *self._given)
         if self._arithmetic == "float" and size > SPARSE_FROM:
             from scipy import sparse
