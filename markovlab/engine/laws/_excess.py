@@ -149,7 +149,7 @@ class Excess(Law):
         laws = [self._law, self._after]
         if self._total > 0.05:  # their own tables are then close enough, and may be far quicker
             laws = [x if x._atoms else Tabulated(x._table[0], x._table[1], x.mean, 0, x._pdf) for x in laws]
-        return resolve(partial(self._integrated, *laws), *self._support, self.mean, 2e-7, 1e-7)
+        return resolve(partial(self._integrated, laws[0], laws[1]), *self._support, self.mean, 2e-7, 1e-7)
 
     @cached_property
     def _tabulated(self) -> Law:

@@ -258,7 +258,7 @@ class InhomogeneousContinuousChain(_Changing):
             rows.append(np.bincount(keys % _WATCHED, rates * (1 + keys * 0.6180339887 % 1), _WATCHED))
         return np.array(rows, dtype=float)
 
-    def _cuts(self, first: float, end: float, rough: bool = False) -> np.ndarray:
+    def _cuts(self, first: float, end: float) -> np.ndarray:
         """Times from 0 to the end between which the rates are smooth.
 
         Each doubling of time has its own probes, which are the same whatever times are asked for.
@@ -267,9 +267,7 @@ class InhomogeneousContinuousChain(_Changing):
         count, most = (
             (256, 100_000) if size > SMALL or not self._is_plain else (2048, max(600_000 // size, 100_000))
         )
-        if rough:
-            count, most, first = 100, 20_000, end / 2
-        powers = range(math.frexp(first if rough else min(first / 16, 1 / 64))[1] - 1, math.frexp(end)[1])
+        powers = range(math.frexp(min(first / 16, 1 / 64))[1] - 1, math.frexp(end)[1])
         stages = [0, *(2.0**power for power in powers if 2.0**power < end)]
         tops = [*stages[1:], 2 * stages[-1] or end]
         probes = np.concatenate([spread(low, high, count) for low, high in zip(stages, tops, strict=True)])
@@ -281,7 +279,11 @@ class InhomogeneousContinuousChain(_Changing):
         moments, places = np.unique(np.append(0.0, times), return_inverse=True)
         if len(moments) == 1:
             return np.tile(start, (len(times), 1))
-        cuts = self._cuts(moments[1], moments[-1], rough)
+        if rough:
+            stages, probes = np.linspace(0, moments[-1], 7), spread(0, moments[-1], 140)
+            cuts = survey(self._watched, stages, self._breaks, probes, 20_000).cuts
+        else:
+            cuts = self._cuts(moments[1], moments[-1])
         rows = follow(self._rates, cuts, start, moments[1:], summed, rough)
         return np.vstack([start, rows])[places[1:]]
 

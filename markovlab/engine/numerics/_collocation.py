@@ -16,7 +16,7 @@ from numpy.polynomial import legendre
 
 from markovlab.engine.numerics._limits import Progress
 from markovlab.engine.numerics._structure import is_sparse, reachable, row_sums
-from markovlab.engine.numerics._survey import EPS, inside
+from markovlab.engine.numerics._survey import EPS, inside, series_at
 from markovlab.wording._errors import MarkovError, warn
 
 SMALL = 10  # up to this many states, the rates at several times are one array; above, a list of matrices
@@ -121,6 +121,8 @@ def _stages(
     for count in range(80):
         change = defect if inverse is None else inverse(defect.astype(float))
         rows = rows + change
+        if tolerance == _ROUGH and isinstance(rates, _Few) and jumps <= 1e3:
+            return rows  # one direct solve is close enough
         size = (abs(change) / (abs(rows).max(axis=0) + floor)).max()
         if size < tolerance / 30:
             return rows.astype(float)
@@ -189,7 +191,7 @@ class _March:
         if excess > 1:
             return False, max(min(proposed, step / 2), step / 100)
         if len(places):
-            found = legendre.legvander(2 * places - 1, _DEGREE) @ series
+            found = series_at(2 * places - 1, series)
             found[places == 0], found[places == 1] = p, rows[-1]
             # A probability that is still rising from nothing needs a step that ends nearer to its moment.
             noise = errors + 16 * EPS * abs(series[0])
@@ -216,7 +218,7 @@ def follow(
     result, unsure = np.empty((len(moments), len(start))), np.arange(len(moments))
     floor, most_steps = _FIRST_FLOOR, _MOST_STEPS + len(cuts)
     while True:
-        march = _March(rates_at, start, moments[unsure], floor, _ROUGH if rough else _TOLERANCE)
+        march = _March(rates_at, start, moments[unsure], *((1, _ROUGH) if rough else (floor, _TOLERANCE)))
         if not march.run(cuts, most_steps):
             if floor == _FIRST_FLOOR:
                 raise MarkovError(

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
 
 from markovlab.engine.numerics._limits import Progress
 from markovlab.wording._errors import warn
@@ -23,6 +23,8 @@ _NODES = legendre.leggauss(16)[0]
 _COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, 15))
 _PLACES = np.concatenate([[0], (_NODES + 1) / 2, [1]])
 _AT_ENDS = legendre.legvander(np.array([-1.0, 1.0]), 15)
+_GRID = chebyshev.chebpts1(17)
+_AS_COSINES = np.triu(np.linalg.solve(chebyshev.chebvander(_GRID, 16), legendre.legvander(_GRID, 16)))
 _ZOOM = np.linspace(0, 1, 17)
 _HALVES = 2.0 ** -np.arange(1, 9)
 
@@ -52,6 +54,13 @@ def inside(lows: np.ndarray, highs: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     widths = highs - lows
     first = lows + np.minimum(np.maximum(16 * EPS * lows, 1e-15 * widths), widths / 2)
     return first, highs - np.minimum(16 * EPS * highs, widths / 2)
+
+
+def series_at(places: np.ndarray, series: np.ndarray) -> np.ndarray:
+    """Columns of Legendre coefficients, summed at places in [-1, 1]. Cosines take the fewest array steps."""
+    count = len(series)
+    cosines = np.cos(np.arccos(places.clip(-1, 1))[:, None] * np.arange(count))
+    return cosines @ (_AS_COSINES[:count, :count] @ series)
 
 
 def _nodes(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
@@ -90,13 +99,14 @@ class _Survey:
             here = slice(firsts[piece], ends[piece])
             places = (self._times[here] - lows[piece]) * (2 / (highs[piece] - lows[piece])) - 1
             level = not (abs(series[piece, 1:]) > 1e-14 * series[piece, 0]).any()
-            fitted = series[piece, 0] if level else legendre.legvander(places, 15) @ series[piece]
+            fitted = series[piece, 0] if level else series_at(places, series[piece])
             misses[piece] = abs(fitted - self._values[here]).max(axis=0)
         return misses
 
     def fit(self, cuts: np.ndarray, most_calls: int) -> Pieces:
         """Cut further until every piece is smooth, or too short to cut, or the calls have run out."""
-        lows, highs, done = cuts[:-1], cuts[1:], []
+        lows, highs = cuts[:-1], cuts[1:]
+        done: list[list[np.ndarray]] = []
         while len(lows):
             widths, times = (highs - lows)[:, None], _nodes(lows, highs)
             values = self.at(times)
@@ -185,6 +195,8 @@ def _peaks(pieces: Pieces) -> np.ndarray:
     times, found = _nodes(pieces.lows, pieces.highs), [np.empty((0, 2))]
     for rate in np.flatnonzero(np.ptp(pieces.values, axis=(0, 1))).tolist():
         values = pieces.values[..., rate]
+        if abs(np.diff(values.ravel())).sum() <= (1 + 1e-12) * abs(values[-1, -1] - values[0, 0]):
+            continue  # it only rises, or only falls
         # Beside a pole, and where a rate is lost in its own rounding, the samples tell nothing.
         clear = abs(_COEFFICIENTS[-1] @ values[:, 1:-1].T) <= 1e-9 * values.max(axis=1)
         noise = 1e-7 * values.max(axis=1)
