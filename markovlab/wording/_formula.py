@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 from markovlab.wording._errors import MarkovError
@@ -82,10 +82,11 @@ class Formula:
         for arg in self.args:
             yield from arg.walk()
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The names, in order of appearance. A derivative is a name that ends in a prime."""
-        return tuple(dict.fromkeys(node.word for node in self.walk() if node.op == "name"))
+        inner = (name for arg in self.args for name in arg.names)
+        return (self.word,) if self.op == "name" else tuple(dict.fromkeys(inner))
 
     @property
     def terms(self) -> tuple["Formula", ...]:
@@ -106,7 +107,9 @@ class Formula:
 
     def value(self, values: Mapping[str, Any] | None = None) -> Fraction:
         """The value when the names have these numbers: exact if it is a fraction, and else to 30 digits."""
-        given = {name_key(name): Fraction(number) for name, number in (values or {}).items()}
+        given = {
+            name_key(name): x if type(x) is Fraction else Fraction(x) for name, x in (values or {}).items()
+        }
         try:
             return self._value(given)
         except ZeroDivisionError:
@@ -225,7 +228,7 @@ def _word(word: str) -> str:
 
 
 def _bits(number: Any) -> int:
-    return max(int(number.numerator).bit_length(), int(number.denominator).bit_length())
+    return (abs(number.numerator) | number.denominator).bit_length()
 
 
 def _decimal(number: Fraction) -> decimal.Decimal:

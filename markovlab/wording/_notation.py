@@ -32,7 +32,7 @@ _REWRITES = [
             r"(+\2)",
         ),
         (r"(?<=\d) ?// ?(?=\d)", "/"),
-        (r"(?<=[\d.])(?:\*\^|[еЕ]|[dD](?=[-+]\d\d\b))(?=[-+]?\d)", "e"),
+        (r"(?<=[\d.,])(?:\*\^|[еЕ]|[dD](?=[-+]\d\d\b))(?=[-+]?\d)", "e"),
         (r"\*\*", "^"),
         # LaTeX
         (r"\{,\}", ","),
@@ -121,4 +121,4 @@ def with_points(text: str, comma: str | None) -> str:
             whole=doubtful[0].replace(",", ""),
             decimal=doubtful[0].replace(",", "."),
         )
-    return re.sub(r"(?<![^\W\d]),(?=\d)|(?<=\d),(?! ?[\w(])", ".", text)
+    return re.sub(r"(?<![^\W\d]),(?=\d)|(?<=\d),(?=[eE][-+]?\d|(?! ?[\w(]))", ".", text)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from markovlab.wording._errors import listed
@@ -105,6 +105,12 @@ def _check_length(text: str) -> None:
 
 
 def _parse(text: str, names: Names | None, linear: Collection[str]) -> Formula:
+    pairs = names.items() if isinstance(names, Mapping) else ((name, name) for name in names or ())
+    return _parsed(text, None if names is None else tuple(pairs), frozenset(linear))
+
+
+@lru_cache(maxsize=256)
+def _parsed(text: str, names: tuple[tuple[str, str], ...] | None, linear: Collection[str]) -> Formula:
     from lark import UnexpectedInput
 
     try:
@@ -138,10 +144,9 @@ def _work_out_numbers(formula: Formula) -> None:
 class _Builder:
     """Turns lark's tree into a Formula, and refuses what people read in two ways."""
 
-    def __init__(self, text: str, names: Names | None, linear: Collection[str]) -> None:
+    def __init__(self, text: str, names: Iterable[tuple[str, str]] | None, linear: Collection[str]) -> None:
         self.text, self.linear = text, linear
-        pairs = names.items() if isinstance(names, Mapping) else ((name, name) for name in names or ())
-        self.known = None if names is None else {name_key(spelling): name for spelling, name in pairs}
+        self.known = None if names is None else {name_key(spelling): name for spelling, name in names}
 
     def typed(self, first: Any, last: Any = None) -> str:
         return self.text[first.meta.start_pos : (last or first).meta.end_pos]

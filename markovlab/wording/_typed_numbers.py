@@ -76,10 +76,11 @@ def parse_quantity(text: str, *, comma: str | None = None) -> Quantity:
     >>> float(value), unit.time, digits, float(place)
     (11.3, 'min', 4, 0.01)
     """
-    number, unit = split_unit(text) if len(text) <= LONGEST else (text, None)
+    plain = is_plain_number(text) or len(text) > LONGEST
+    number, unit = (text, None) if plain else split_unit(text)
     value = parse_number(number, comma=comma)
-    shown = (
-        _ROUNDED.fullmatch(with_points(tidy(number), comma or "decimal")) if len(text) <= LONGEST else None
+    shown = _ROUNDED.fullmatch(
+        with_points(number.strip().replace("−", "-") if plain else tidy(number), comma or "decimal")
     )
     if not shown or not (figures := (shown[1] + shown[2]).lstrip("0")):
         return Quantity(value, unit, None, Fraction(0))

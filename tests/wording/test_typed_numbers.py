@@ -1,4 +1,5 @@
 import math
+import random
 import subprocess
 import sys
 from fractions import Fraction as F
@@ -145,3 +146,29 @@ def test_exponentials_are_not_taken_for_high_powers():
     assert tidy((1 - slow**2) / (1 - slow)) == 1 + slow
     form = ml.ContinuousChain([[0, 0.333333], [0, 0]]).distribution(t, "S1")["S1"]
     assert form == slow
+
+
+def test_every_form_of_the_first_release_keeps_its_value():
+    dice = random.Random(0)
+
+    def decimal():
+        text = dice.choice(["7", "12.", ".5", "0.25", "1.250", "333.125", "0040"])
+        return text.replace(".", dice.choice(".,")), F(text)
+
+    for _ in range(1500):
+        (text, value), power, gap = decimal(), dice.randint(-120, 120), dice.choice(["", " ", "\xa0"])
+        if dice.random() < 0.5:
+            raised = str(power).translate(str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
+            sign, left, right = map(dice.choice, (["^", "**"], ["", "(", "{"], ["", ")", "}"]))
+            written = f"{sign}{gap}{left}{gap}{power}{right}"
+            text, value = dice.choice([(f"{text}{gap}{dice.choice('·⋅∙×*xXхХ')}{gap}", value), ("", 1)])
+            text, value = f"{text}10{dice.choice([raised, written])}", value * F(10) ** power
+        else:
+            if dice.random() < 0.5:
+                text, value = f"{text}{dice.choice('eEеЕ')}{power}", value * F(10) ** power
+            if dice.random() < 0.7:
+                bottom, divisor = decimal()
+                text, value = f"{text}{gap}{dice.choice('/⁄')}{gap}{bottom}", value / divisor
+        sign, percent = dice.choice(["", "+", "-", "−", "–"]), dice.choice(["", "%"])
+        value = F(value) * (1 if sign in "+" else -1) / (100 if percent else 1)
+        assert parse_number(f"{sign}{gap}{text}{gap}{percent}", comma="decimal") == value

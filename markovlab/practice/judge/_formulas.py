@@ -105,8 +105,13 @@ class _Typed:
 
     def follows(self, table: list[tuple[Point, Fraction]], digits: int = 3) -> bool:
         """Far out in time a term that has died away may be too small to work out; those points are left."""
-        usable = [(p, x) for p, x in table if p.get("t", 0) < 10 or _value(self.formula, p) is not None]
-        return len(usable) >= 3 and all(self.fits(point, value, digits) for point, value in usable)
+        misses = (point for point, value in table if not self.fits(point, value, digits))
+        unusable = 0
+        for point in misses:
+            if point.get("t", 0) < 10 or _value(self.formula, point) is not None:
+                return False
+            unusable += 1
+        return len(table) - unusable >= 3
 
 
 def read_formula(question: Question, typed: Any) -> Formula:
@@ -128,7 +133,7 @@ def mark_formula(question: Question, typed: Any, lang: str = "en") -> Mark:
     for slip in question.get("slips", ()):
         if given.follows(_tabulated(parse_formula(slip["value"], question["names"]), question)):
             return Mark("slip", slip["message"], slip["id"])
-    if given.follows(table, 2):
+    if any(formula.roundings(2)) and given.follows(table, 2):
         message = _("The numbers in this formula are rounded too far. Keep more digits, or write fractions.")
         return Mark("close", message, "rounded")
     return Mark("wrong", _cause(given, answer, table, question, _))

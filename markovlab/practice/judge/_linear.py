@@ -28,6 +28,8 @@ class _NotLinear(Exception):
 
 
 def _times(a: _Form, b: _Form) -> _Form:
+    if a is _ONE or b is _ONE:
+        return b if a is _ONE else a
     if set(a) - {""}:
         a, b = b, a
     if set(a) - {""}:
@@ -36,15 +38,16 @@ def _times(a: _Form, b: _Form) -> _Form:
 
 
 def _plus(a: _Form, b: _Form) -> _Form:
-    return {name: x for name in a | b if (x := a.get(name, 0) + b.get(name, Fraction(0)))}
+    both = a | b | {name: a[name] + b[name] for name in a.keys() & b.keys()}
+    return {name: x for name, x in both.items() if x}
 
 
 def _ratio(node: Formula, unknowns: Collection[str], at: Mapping[str, Fraction]) -> tuple[_Form, _Form]:
     """A numerator and a denominator, so that p1/p2 = 3 counts as linear too."""
     if node.op == "name" and node.word in unknowns:
-        return {node.word: Fraction(1)}, _ONE
+        return {node.word: _ONE[""]}, _ONE
     if not any(name in unknowns for name in node.names):
-        return _plus({"": node.value(at)}, {}), _ONE
+        return _plus({"": node.value({name: at[name] for name in node.names})}, {}), _ONE
     if node.op in ("power", "call"):
         raise _NotLinear
     (top, bottom), *rest = (_ratio(arg, unknowns, at) for arg in node.args)
@@ -55,17 +58,13 @@ def _ratio(node: Formula, unknowns: Collection[str], at: Mapping[str, Fraction])
             top = _plus(top, over)
         else:
             top, bottom = _plus(_times(top, under), _times(over, bottom)), _times(bottom, under)
-        if not all(1e-300 < abs(x) < 1e300 for x in (*top.values(), *bottom.values())):
+        if not all(1e-300 < abs(float(x)) < 1e300 for x in (*top.values(), *bottom.values())):
             raise OverflowError
     if node.op == "over" and not top:
         raise NoValue(N_("{text} divides by zero. Correct its denominator."), text=cited(node.text))
-    return (
-        (_times({"": Fraction(-1)}, top), bottom)
-        if node.op == "minus"
-        else (bottom, top)
-        if node.op == "over"
-        else (top, bottom)
-    )
+    if node.op == "minus":
+        return {name: -x for name, x in top.items()}, bottom
+    return (bottom, top) if node.op == "over" else (top, bottom)
 
 
 def row_of(

@@ -14,7 +14,7 @@ from markovlab.wording._formula import name_key
 from markovlab.wording._fractions import is_symbolic, rational
 
 MOST_STATES = 100
-_SAMPLES = 3
+_SAMPLES = 2
 _THROWS = 200
 
 
