@@ -31,6 +31,7 @@ class Remark:
     role: Literal["heading", "title", "comment", "factor", "value", "beside"] = "title"
     claims: list[Claim] = field(default_factory=list)
     known: bool = False  # whether its claims are all that it says
+    corner: bool = False  # a corner may name what the states are: "Day", "Number of cars"
 
     def __str__(self) -> str:
         return f"{self.place} says {excerpt(self.text, 60)}"
@@ -51,7 +52,7 @@ class Account:
             )
         for remark in self.remarks:
             if remark.role not in ("value", "beside") and not remark.known:
-                claims, words = interpret(remark.text, heading=remark.role == "heading")
+                claims, words = interpret(remark.text, remark.role == "heading", remark.corner)
                 if remark.role == "comment" and words:  # it may speak of something else
                     loose = [c for c in claims if c.topic == "unit" or c.value in ("probability", "rate")]
                     remark.claims += [Claim("hint", c.value) for c in loose if c.topic != "unit"]

@@ -20,6 +20,10 @@ DEEPEST = 200  # rows that are looked through for a header
 _NUMERIC = re.compile(
     r"[-+−–]?\s*(?:[.,]?[\d¼-¾⅐-⅞]|\\[dt]?frac(?=\{\d))[-+−\d\s.,/⁄eEе%^·⋅∙×*xх(){}⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺¼-¾⅐-⅞]*"
 )
+_AXIS_NAME = re.compile(
+    r"(?i)(?:from|to|current|next|source|target|из|в|откуда|куда|текущее|исходное|следующее)"
+    r"(?:[ _](?:states?|rating|состояни\w))?[ :→↓]*"
+)
 _MEASURE = re.compile(
     r"\b(?:units?|scale|factor|multiplier|per|exponent)\b|\bед\b|единиц|множит|размерн|масштаб", re.I
 )
@@ -115,7 +119,7 @@ def leftovers(layout: Layout) -> Iterator[Remark]:
         )
         if layout.pairs is None:
             # One letter in a corner is a name, such as Q or n, and says nothing.
-            corner.role = "comment" if len(text) < 4 and text.isalpha() else "heading"
+            corner.corner, corner.known = True, len(text) < 4 and text.isalpha()
             if where := corner_of(text):
                 if _names_the_rows(layout) and (side := side_of(text)):  # then the corner names the columns
                     where = "columns" if side == "from" else "rows"
@@ -140,12 +144,13 @@ def _other_rows(layout: Layout) -> Iterator[Remark]:
             if isinstance(sheet, Pasted) and sheet.lines[i] not in lines:
                 text = sheet.typed.get(sheet.lines[i], text)
             remark = line_remark(sheet.row_place(i), text)
-            side = side_of(text) if len(text.split()) < 4 and layout.pairs is None else None
-            if side and i < layout.rows[0] and remark.role == "title" and not interpret(text)[0]:
+            side = side_of(text) if _AXIS_NAME.fullmatch(text) and layout.pairs is None else None
+            if side and i < layout.rows[0]:
                 # A word above the header names the columns, and one under it the rows, as pandas has them.
                 across = layout.header is None or i < layout.header
-                if side_of(text.split()[0]) and len(interpret(text)[1]) < 2:
-                    remark.claims.append(Claim("from", "columns" if across == (side == "from") else "rows"))
+                where = "columns" if across == (side == "from") else "rows"
+                at_the_edge = across and side == "from" and row[0]  # it may as well head the labels
+                remark.claims, remark.known = [Claim("from", "either" if at_the_edge else where)], True
             yield remark
 
 

@@ -193,6 +193,14 @@ def _scale(entries: Entries) -> None:
             and len(entries.percents) >= np.count_nonzero(entries.values)
         ):
             account.take(claim)
+        elif (
+            claim == PERCENT
+            and remark.role != "heading"
+            and not remark.known
+            and len(remark.claims) == 1
+            and not _sum_to(entries, 100)
+        ):
+            pass  # per cent of something else, perhaps: the account names it
         elif not (_sum_to(entries, 1) and entries.values[entries.loops].any()):
             if remark.role != "heading" and not remark.known and not _sum_to(entries, int(1 / claim.value)):
                 account.notes.append(f"{remark}, so every value was multiplied by {float(claim.value):g}.")

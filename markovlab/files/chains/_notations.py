@@ -70,6 +70,9 @@ _R_MATRIX = re.compile(
     r"|\([^()]*\))*\))*)\)"
 )
 
+_SEVERAL = re.compile(
+    r"[\d%] +-?[.\d]|^[^'\"]*[^\W\d]{2}\.? +\w"
+)  # numbers or words, with only a space between
 _M = "\ue000"  # stands for the matrix
 _CALLS = (
     r"(?:\w+\.)*(?:(?:as)?array|(?:as\.)?(?:Immutable|MutableDense)?[Mm]atrix(?:Form)?|mat|rbind"
@@ -165,7 +168,7 @@ def cells_of(row: str) -> list[str]:
     if len(parts) == 1:
         marked = re.sub(r"(?<=\d),(?=\d)", "\ue001", row)
         parts = [part.strip() for part in split_outside(marked, ",")]
-        if len(parts) == 1 or any(re.search(r"[\d%] +-?[.\d]", part) for part in parts):
+        if len(parts) == 1 or any(map(_SEVERAL.search, parts)):
             # A sign with a space on both sides joins a name to its neighbour; among numbers it is a blank.
             marked = (
                 re.sub(r"(?<=[^\W\d]) ([-+−]) (?=\w)|(?<=\w) ([-+−]) (?=[^\W\d])", r"\1\2", marked)

@@ -220,7 +220,10 @@ def _read_sheet(sheet: Sheet, kind: str | None, picked: Any) -> Entries:
     if fault is None or shredded or (layout is None and _digits(pasted) > 1.5 * _digits(sheet)):
         return read(pasted)
     with suppress(MarkovError):
-        if (entries := read(pasted)).layout.size > 1:
+        entries = read(pasted)
+        # The same edges again would only mean that their faulty header has been taken for a title.
+        same = entries.layout.pairs and pasted.rows[entries.layout.rows[0]] in sheet.rows
+        if entries.layout.size > 1 and not same:
             return entries
     raise fault
 

@@ -81,6 +81,8 @@ def check_twins(layout: Layout) -> list[str]:
     """Refuse names that are plainly one state spelt twice, and give notes on those that may be."""
     if not layout.states or layout.declared or layout.declares(LITERAL):
         return []
+    if all(set(state) <= {"0", "1"} for state in layout.states):
+        return []  # strings of bits
     notes = []
     for group in twins(layout.states):
         unseen = len(set(map(_look, group))) < len(group)

@@ -72,7 +72,11 @@ _PROBABILITY, _RATE, _TIME, _COUNT, _FREQUENCY = (
 
 # Each rule takes its words out of the text, so the earlier ones win. None marks words that say nothing.
 _RULES: list[Rule] = [
-    (rf"^\W*(?:(?:time|время)\W+|in |в )?(?![sdсh]\W*$)(?:{UNIT})\W*$", _TIME),
+    (
+        r"^\W*(?:(?:time|время)\W+|in |в )?(?!(?:[sdсh]|day|week|month|year|hour|день|год|месяц"
+        rf"|неделя)$)(?:{UNIT})\W*$",
+        _TIME,
+    ),
     (
         r"\b(?:find|compute|calculate|determine|what|draw|найти|найдите|определит[ье]|вычислит[ье]"
         r"|рассчита\w+"
@@ -163,7 +167,7 @@ _RULES: list[Rule] = [
     ),
     (r"\bfreq(?:s|uenc\w+)?\b|частот\w*", _FREQUENCY),
 ]
-# These speak only from the corner, or from above the values.
+# These speak only from above a column of values.
 _HEADING_RULES: list[Rule] = [
     (r"\bfits?\b", lambda _: [_RATE, Claim("period", Fraction(1, 10**9)), Claim("unit", "hour")]),
     (
@@ -250,7 +254,7 @@ def corner_of(text: str) -> str | None:
     return orders.get(tuple(side for side in sides if side))
 
 
-def interpret(text: str, heading: bool = False) -> tuple[list[Claim], list[str]]:
+def interpret(text: str, heading: bool = False, corner: bool = False) -> tuple[list[Claim], list[str]]:
     """What a text says of the numbers, and its words that are neither understood nor known to be harmless.
 
     >>> claims, rest = interpret("Table 2. Pump: transition probabilities (%)")
@@ -263,7 +267,7 @@ def interpret(text: str, heading: bool = False) -> tuple[list[Claim], list[str]]
         claims.append(_LETTERS[fold(letter[0])])
         rest = rest[letter.end() :]
 
-    for pattern, meaning in _RULES + _HEADING_RULES * heading:
+    for pattern, meaning in _RULES + _HEADING_RULES * (heading and not corner):
 
         def take(found: re.Match[str], meaning: Any = meaning) -> str:
             said = meaning(found) if callable(meaning) else [meaning] * bool(meaning)
@@ -279,13 +283,15 @@ def interpret(text: str, heading: bool = False) -> tuple[list[Claim], list[str]]
         words = [word for word in words if not side_of(word)]
     if Claim("clock", None) in claims:  # "time in hours" names a unit; above the values, it names them
         named = any(claim.topic in ("quantity", "loosely", "unit") for claim in claims)
-        if named or heading:
+        if named or (heading and not corner):
             claims = [claim for claim in claims if claim.topic != "clock"] + [_TIME] * (not named)
     if claims or "time" in text.lower() or "врем" in text.lower():
         words = [word for word in words if not re.fullmatch(UNIT, word)]
     if not heading and (re.search("exponential|экспоненц|показательн", rest) or any(map(str.isdigit, words))):
         # "The mean time to repair is 8 hours" tells of the model, and doesn't label the table.
         claims = [claim for claim in claims if claim not in (_TIME, _COUNT)]
+    if words and not heading:
+        claims = [claim for claim in claims if claim != _FREQUENCY]
     firm = "quantity" if heading or not words else "hint"
     claims = [Claim(firm, claim.value) if claim.topic == "loosely" else claim for claim in claims]
     return list(dict.fromkeys(claims)), words
