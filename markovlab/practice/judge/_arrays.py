@@ -154,7 +154,7 @@ def _judged(question: Question, entries: np.ndarray, lang: str) -> Mark:
                 "{place} is not a number: {entry}.", place=_place(question, index, _), entry=str(entry)[:30]
             )
             return Mark("unreadable", text)
-    wrong = [index for index, x in np.ndenumerate(mine) if not matches(x, right[index], tolerance)]
+    wrong = [index for index, x in np.ndenumerate(mine) if not matches(x, right[index].item(), tolerance)]
     if not wrong:
         return Mark("right", _("Right."))
     credit = max(0.0, 1 - len(wrong) / np.count_nonzero((right != 0) | (mine != 0)))  # zeros come free

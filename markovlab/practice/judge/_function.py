@@ -1,7 +1,6 @@
 """Judging a student's function: a small input on which it fails, and the likely cause."""
 
 import inspect
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -16,7 +15,7 @@ from markovlab.practice.judge._function_calls import (
     own_line,
     unused_parameters,
 )
-from markovlab.practice.judge._function_runs import alike
+from markovlab.practice.judge._function_runs import alike, shift
 from markovlab.practice.judge._mark import Mark
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._language import Translator, translator
@@ -52,11 +51,11 @@ def function_question(
 
 
 def _shown(value: Any) -> str:
-    """A value as it would be typed in Python, in short."""
+    """A value as it would be typed in Python, in short. A function is shown by its docstring."""
+    if inspect.isfunction(value):
+        return (value.__doc__ or value.__name__).strip().splitlines()[0]
 
     def plain(item: Any) -> Any:
-        if callable(item):
-            return re.sub(r"\W", "", getattr(item, "__name__", "f"))
         item = item.tolist() if hasattr(item, "tolist") else item
         if isinstance(item, list | tuple):
             return (tuple if isinstance(item, tuple) else list)(map(plain, item[:40]))
@@ -122,7 +121,7 @@ class _Trial:
         rng, calls = np.random.default_rng([first_seed, number]), []
         with calling(function) as call, _seeded():
             for run in range(self.question["runs"]):
-                chance = {"rng": [rng], "seed": [first_seed + run]}.get(self.chance, [])
+                chance: Any = {"rng": [rng], "seed": [first_seed + run]}.get(self.chance, [])
                 calls.append(call(self.question["cases"][number], *chance))
                 if calls[-1].error or calls[-1].result is None:
                     break
@@ -224,6 +223,10 @@ class _Trial:
         unused = [name for name in unused_parameters(self.function) if not spared]
         for name in (name for name in unused if name not in _CHANCE):
             yield "unused-argument", _("It never uses its argument {name}.", name=name)
+        if isinstance(expected[0], tuple) and len(expected[0]) != (
+            len(results[0]) if isinstance(results[0], tuple | list) else 1
+        ):
+            yield "wrong-shape", _("It should return a tuple of length {count}.", count=len(expected[0]))
         if right is None:
             return
         if mine is None:
@@ -243,6 +246,7 @@ class _Trial:
             if len(set(map(_shown, results))) == 1 < len(set(map(_shown, expected))):
                 text = _("Every run is the same. Take all chance from the argument {name}.", name=self.chance)
                 yield "no-chance", text
+            yield from self._of_runs(results, expected)
             return
         if np.asarray(results[0]).dtype.kind in "iu" and (right != np.round(right)).any():
             yield "integers", _("An array of integers drops fractions. Make it with dtype=float.")
@@ -255,6 +259,35 @@ class _Trial:
             and _same(mine / mine.sum(), right, self.tolerance)
         ):
             yield "not-normalised", _("The proportions are right, but the probabilities must add up to 1.")
+
+    def _of_runs(self, results: list[Any], expected: list[Any]) -> Iterator[Fault]:
+        _ = self._
+        try:
+            mine, right = ([np.asarray(x, dtype=float).ravel() for x in runs] for runs in (results, expected))
+        except (TypeError, ValueError):
+            return
+        seen, possible = np.concatenate(mine), np.unique(np.concatenate(right))
+        for value in seen[~np.isin(seen, possible)][:1] if len(possible) <= 6 else ():
+            digits = f"{value:g}"
+            if np.mean([value in run for run in mine]) > 0.05:  # the right runs may have missed a rare value
+                yield "impossible", _("The value {value} should not occur.", value=digits)
+        ordered = [all((np.diff(run) >= 0).all() for run in runs) for runs in (mine, right)]
+        if ordered == [False, True]:
+            yield "unordered", _("The entries of a run should never decrease.")
+        if side := shift([run.size for run in mine], [run.size for run in right]):
+            yield (
+                "length",
+                _("On average the runs are too long.")
+                if side > 0
+                else _("On average the runs are too short."),
+            )
+        if side := shift(*([run.mean() for run in runs if run.size] for runs in (mine, right))):
+            yield (
+                "mean",
+                _("On average the values are too large.")
+                if side > 0
+                else _("On average the values are too small."),
+            )
 
 
 def mark_function(question: Mapping[str, Any], function: Any, lang: str = "en") -> Mark:

@@ -54,31 +54,35 @@ def calling(function: Callable[..., Any]) -> Iterator[Callable[..., Call]]:
 
     The clock is read from a trace of the function's own lines, which needs neither a thread nor a signal.
     """
-    home, sink, lines, deadline = _home(function), _Sink(), 0, 0.0
+    home, sink, lines, overdue, deadline = _home(function), _Sink(), 0, 0, 0.0
 
     def on_line(frame: FrameType, event: str, argument: Any) -> Any:
-        nonlocal lines
+        nonlocal lines, overdue
         lines += 1
-        if not lines % 32 and event == "line" and time.process_time() > deadline:
-            raise Endless
+        if event == "line" and (overdue or not lines % 31) and time.process_time() > deadline:
+            overdue += 1
+            # Raising ends the trace, so wait for a loop's head, where no bare ``except:`` in it can catch.
+            head = linecache.getline(frame.f_code.co_filename, frame.f_lineno).split()[:1]
+            if head == ["while"] or overdue > 100:
+                raise Endless
         return on_line
 
     def on_call(frame: FrameType, event: str, argument: Any) -> Any:
         return on_line if frame.f_globals is home else None
 
     def call(arguments: Sequence[Any], *shared: Any) -> Call:
-        nonlocal deadline
+        nonlocal deadline, overdue
         copies, tracer = copy.deepcopy(arguments), sys.gettrace()
-        deadline = time.process_time() + PATIENCE
+        deadline, overdue = time.process_time() + PATIENCE, 0
         sys.settrace(on_call)
         try:
-            return Call(function(*copies, *shared), None, copies, sink.used)
+            return Call(function(*copies, *shared), Endless() if overdue else None, copies, sink.used)
         except (Exception, Endless, SystemExit) as error:  # noqa: BLE001 (the verdict reports it)
             return Call(None, error, copies, sink.used)
         finally:
             sys.settrace(tracer)
 
-    with contextlib.redirect_stdout(sink), warnings.catch_warnings(), np.errstate(all="ignore"):  # type: ignore[type-var]
+    with contextlib.redirect_stdout(sink), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         yield call
 
@@ -103,11 +107,11 @@ def _tree(function: Callable[..., Any]) -> ast.AST | None:
 
 
 def has_gap(function: Callable[..., Any]) -> bool:
-    """Whether a ``...`` still stands in the function, other than as an index."""
+    """Whether a ``...`` still stands in the function, other than as an index or in a type."""
     if (tree := _tree(function)) is None:
         return any(item is ... for item in getattr(getattr(function, "__code__", None), "co_consts", ()))
     indices = [node.slice for node in ast.walk(tree) if isinstance(node, ast.Subscript)]
-    spared = {part for index in indices if isinstance(index, ast.Tuple) for part in index.elts}
+    spared = {part for index in indices for part in ast.walk(index) if isinstance(index, ast.Tuple)}
     return any(
         isinstance(node, ast.Constant) and node.value is ... and node not in spared for node in ast.walk(tree)
     )

@@ -16,7 +16,7 @@ def _statistics(results: Sequence[np.ndarray], values: np.ndarray | None) -> np.
     lengths = np.array([result.size for result in results])
     for length in np.unique(lengths[lengths > 0]):
         chosen = np.flatnonzero(lengths == length)
-        x = np.array([results[i].ravel() for i in chosen])
+        x = np.array([results[i].ravel() for i in chosen.tolist()])
         gaps = np.diff(x, axis=1) if length > 1 else np.zeros_like(x)
         first = np.pad(x[:, :_FIRST], ((0, 0), (0, max(0, _FIRST - length))))
         columns = [*first.T, x[:, -1], x.mean(1), (x**2).mean(1), np.abs(gaps).mean(1), (gaps**2).mean(1)]
@@ -40,3 +40,14 @@ def alike(mine: Sequence[np.ndarray], right: Sequence[np.ndarray]) -> bool:
     error = np.sqrt(np.r_[first, second].var(axis=0) * (1 / len(first) + 1 / len(second)))
     gap = np.abs(first.mean(axis=0) - second.mean(axis=0))
     return bool((gap <= _LIMIT * error + 1e-9 * (1 + np.abs(second).max(axis=0))).all())
+
+
+def shift(mine: Sequence[float], right: Sequence[float]) -> int:
+    """1 if the first numbers are clearly the larger on average, -1 if the smaller, and else 0."""
+    if not (len(mine) and len(right)):
+        return 0
+    gap, error = (
+        np.mean(mine) - np.mean(right),
+        np.sqrt(np.var(mine) / len(mine) + np.var(right) / len(right)),
+    )
+    return int(np.sign(gap)) if abs(gap) > _LIMIT * error + 1e-9 * abs(np.mean(right)) else 0

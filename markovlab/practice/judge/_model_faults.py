@@ -204,7 +204,7 @@ class Comparison:
             # 0.999 may pass for 1 on an arrow, but the loop of 0.001 that it leaves may not pass for none.
             loops, right_loops = 1 - yours.out(), (1 - self.right.out())[matching]
             off = (right_loops > 1e-12) & (np.abs(loops - right_loops) > 0.2 * right_loops)
-            faults = [Fault("loop", (i, i)) for i in np.flatnonzero(off.any(axis=1))]
+            faults = [Fault("loop", (i, i)) for i in np.flatnonzero(off.any(axis=1)).tolist()]
         return sorted(
             faults, key=lambda f: _ORDER.index(f.cause) if f.cause in _ORDER else 9 + (f.cause == "rounded")
         )

@@ -5,6 +5,7 @@ matching is an array: state i of the first graph stands for state ``matching[i]`
 """
 
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def exact_matching(first: np.ndarray, second: np.ndarray, pinned: dict[int, int]
     start = np.zeros(2 * size, dtype=int)
     for number, (i, j) in enumerate(pinned.items(), 1):
         start[[i, size + j]] = number
-    waiting = [(start, [])]
+    waiting: list[tuple[Any, list[Any]]] = [(start, [])]
     for _ in range(_MOST_GUESSES + size):
         if not waiting:
             break

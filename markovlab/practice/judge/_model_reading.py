@@ -81,7 +81,7 @@ def _from_steps(matrices: Any, right: Graph, _: Translator) -> Graph:
         for i, stay in enumerate(stays):
             loops.setdefault(place[i], np.zeros(len(layers)))[k] = layer.diagonal.get(i, stay)[0]
     symbols = sorted({name for layer in layers for name in layer.symbols})
-    steps = list(range(1, len(layers) + 1))
+    steps: list[float] = list(range(1, len(layers) + 1))
     return replace(first, arrows=arrows, diagonal=loops, symbols=symbols, moments=steps, steps=len(steps))
 
 

@@ -154,6 +154,7 @@ class LessonTask:
         from markovlab.practice._answer_boxes import Form
         from markovlab.practice._exercise_page import show
 
+        heading = self._("Solution")
         form = Form(
             self._questions,
             self._mark,
@@ -161,13 +162,13 @@ class LessonTask:
             given=self._given,
             prompts=True,
             hints=self._hints,
-            solution=lambda: self.solution().markdown,
+            solution=lambda: f"**{heading}**\n\n{self.solution().markdown}",
         )
         show(self._story, form, self._lang, on_paper=self._question_list())
 
 
 @overload
-def task(name: str, work: "Lab", /, *, lang: str = "en") -> "Lab": ...  # type: ignore[overload-overlap]
+def task(name: str, work: "Lab", /, *, lang: str = "en") -> "Lab": ...
 
 
 @overload

@@ -63,7 +63,7 @@ def endless(P, p, k):
     while k:
         try:
             p = p @ P
-        except Exception:  # noqa: BLE001
+        except:  # noqa: E722
             continue
     return p
 
@@ -133,6 +133,23 @@ def test_a_simulator_is_judged_by_its_law():
     assert mark(question, lambda P, steps, rng: [0, *rng.choice(2, steps, p=P[0])]).slip == "forgets"
     assert mark(question, lambda P, steps, rng: walk(P, steps, np.random.default_rng(1))).slip == "no-chance"
     assert mark(question, lambda P, steps, rng: walk(P, steps - 1, rng)).slip == "wrong-shape"
+
+
+def test_a_wrong_simulator_is_told_how_its_runs_differ():
+    def flow(rate, rng):
+        return np.sort(rng.random(rng.poisson(rate)))
+
+    question = function_question(flow, [3])
+    wrong = {
+        "unordered": lambda rate, rng: rng.permutation(flow(rate, rng)),
+        "length": lambda rate, rng: flow(1 / rate, rng),
+        "mean": lambda rate, rng: 2 * flow(rate, rng),
+    }
+    assert [mark(question, function).slip for function in wrong.values()] == list(wrong)
+    assert (
+        mark(function_question(walk, [(P, 2)]), lambda P, k, rng: np.add(walk(P, k, rng), 1)).slip
+        == "impossible"
+    )
 
 
 def test_a_law_with_the_right_mean_is_not_enough():
