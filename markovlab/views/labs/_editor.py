@@ -26,6 +26,8 @@ from markovlab.wording._typed_numbers import parse_number
 _EDITABLE, _SHOWN = 8, 200  # states
 _STEPS = 20
 _STYLE = """<style>
+.markovlab-editor { flex: 1 1 0; min-width: 0; margin: 0; overflow: visible; }
+.markovlab-editor > * { flex: none; }
 .markovlab-tools { flex-wrap: wrap; align-items: center; gap: 0 10px; }
 .markovlab-tools a { color: var(--jp-content-link-color, #1976d2); text-decoration: underline; }
 .markovlab-matrix { margin: 4px 0 8px; }
@@ -69,7 +71,8 @@ class Editor(Lab):
             "markovlab-tools"
         )
         style = ipywidgets.HTML(_STYLE, layout={"display": "none"})
-        self.widget.children = (style, tools, self._status, self._grid, *self.widget.children)
+        inputs = ipywidgets.VBox([style, tools, self._status, self._grid, self._panel])
+        self._desk.children = (inputs.add_class("markovlab-editor"),)
         self._edited = guarded(self._read_grid, self._status)
         self._load(model)
         self._kind.observe(self._edited, "value")

@@ -159,7 +159,7 @@ class Lab(Live):
             close_tree(self._quiz.widget)
         self._quiz = quiz
         self._panel.arrange(narrow=True, lang=quiz.lang)
-        self._desk.children = (self._panel, quiz.widget)
+        self._desk.children = (self._desk.children[0], quiz.widget)
 
     def _stored(self) -> dict[str, Any]:
         return {name: stored(widget) for name, widget in self.controls.items()}

@@ -41,6 +41,9 @@ class Position:
     def at(self, **changes: Any) -> "Position":
         """This position, with some controls moved."""
         self._lab._known(changes)
+        for name, value in changes.items():
+            if isinstance(self._lab.controls[name], ipywidgets.FloatLogSlider):
+                changes[name] = float(f"{value:.3g}")  # as the picture will have it
         return Position(self._lab, self.values | changes)
 
 

@@ -119,6 +119,12 @@ def test_an_unreadable_number_commits_to_nothing(typed):
     assert "markovlab-refusal" in quiz.widget.card["message"] and "<b>" not in quiz.widget.card["message"]
 
 
+def test_the_answer_is_that_of_the_digits_that_a_logarithmic_slider_keeps():
+    lab = ml.explore(car, a=(0.01, 1, "log"))
+    quiz = ask(lab, [Prediction("a", "?", lambda _, after: after["a"], "", after={"a": 0.12345})])
+    assert quiz.commit("1").expected == lab.values["a"] == 0.123
+
+
 def test_a_move_may_be_found_by_a_search():
     def first(before):
         return {"b": next(b for b in (0.2, 0.4, 0.6, 0.8) if up(before.at(b=b)) > 0.7)}
