@@ -4,7 +4,7 @@ import ast
 import re
 import sys
 import tomllib
-from importlib.metadata import packages_distributions
+from importlib.metadata import packages_distributions, requires
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -36,3 +36,16 @@ def test_every_imported_library_is_declared():
     owners = packages_distributions()
     libraries = imported - sys.stdlib_module_names - {"markovlab"}
     assert not {name for name in libraries if not declared & set(map(canonicalize_name, owners[name]))}
+
+
+def test_pyodide_is_asked_for_no_server_and_no_kernel():
+    pyodide = {"sys_platform": "emscripten", "platform_system": "Emscripten", "extra": ""}
+    waiting, found = list(PROJECT["dependencies"]), set()
+    while waiting:
+        need = Requirement(waiting.pop())
+        name = canonicalize_name(need.name)
+        if name not in found and (not need.marker or need.marker.evaluate(pyodide)):
+            found.add(name)
+            waiting += requires(name) or []
+    assert {"numpy", "ipywidgets"} <= found
+    assert not found & {"pyzmq", "tornado", "ipykernel", "jupyter-server", "jupyterlab"}

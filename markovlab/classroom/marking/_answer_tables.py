@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from itertools import accumulate, pairwise, zip_longest
+from itertools import pairwise, zip_longest
 
 from markovlab.classroom._manifest import Manifest, Student
 from markovlab.classroom._roster import NAMED, WHO, person_in
@@ -42,7 +42,9 @@ class TableReader:
     def _join_headers(self, sheet: Sheet) -> None:
         """An exercise may be named once, in a cell that is merged above its questions."""
         for i, (upper, lower) in enumerate(pairwise(sheet.rows[:20])):
-            above: list[str] = list(accumulate(upper + [""] * len(lower), lambda last, text: text or last))
+            above = upper + [""] * len(lower)
+            for j in range(1, len(above)):
+                above[j] = above[j] or above[j - 1]
             joined = [
                 f"{above[j]} {text}" if text and self._find_question(above[j], text) else ""
                 for j, text in enumerate(lower)

@@ -40,7 +40,7 @@ def _triples_of_table(table: pd.DataFrame, kind: str, normalize: bool) -> list[A
     columns += [(name, table.index.get_level_values(k).to_numpy()) for k, name in levels if name is not None]
     headings = [name for name, _ in columns]
     wanted = "probability" if kind == "discrete" else "rate"
-    used = []
+    used: list[Any] = []
     for roles in ["from"], ["to"], [wanted, "value", *["count"] * normalize]:
         found = [k for k, name in enumerate(headings) if any(names(name, role) for role in roles)]
         if len(found) != 1:

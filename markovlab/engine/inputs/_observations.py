@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -266,7 +266,7 @@ def _is_path(item: Any) -> bool:
         or (isinstance(item, list) and _is_path(item[0]) and _is_path(item[1]))
     ):
         return False
-    return not is_list(next(iter(item[1]), None))
+    return not is_list(next(iter(cast(Any, item[1])), None))
 
 
 def _histories(item: Any) -> list[tuple[Any, Any, Any]]:

@@ -23,7 +23,7 @@ def is_plain(value: Any) -> bool:
     return (
         isinstance(value, numbers.Real)
         and not isinstance(value, np.timedelta64)
-        and not (isinstance(value, int | Fraction) and abs(value) > 1e308)
+        and not (isinstance(value, int | Fraction) and not -1e308 <= value <= 1e308)
     )
 
 

@@ -163,8 +163,8 @@ class Reward(Immutable):
                 if (self._income[members] != 0).any():
                     endless.setdefault(self._drift(members), []).extend(members)
         result, doomed = chain.filled(0), np.zeros(chain.size, dtype=int)
-        for value, members in endless.items():
-            reaching = reachable(chain.links.T, np.isin(np.arange(chain.size), members), ~goal)
+        for value, ends in endless.items():
+            reaching = reachable(chain.links.T, np.isin(np.arange(chain.size), ends), ~goal)
             doomed += reaching
             with np.errstate(invalid="ignore"):
                 result[reaching] += value
