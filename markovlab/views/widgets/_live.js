@@ -18,17 +18,17 @@ function stop(event) {
   event.stopPropagation();
 }
 
+// ipywidgets fills a blank with a space of no width, and a missing tooltip with "null".
+const written = (text) => /[^\s\u200b]/.test(text ?? "") && text !== "null";
+
 // ipywidgets gives a tooltip or a caption to a neighbour of the input, where a screen reader misses it.
 function nameInputs(root) {
   for (const input of root.querySelectorAll("input, select, textarea, [role=slider], [contenteditable=true]")) {
     const widget = input.closest(".jupyter-widgets");
-    if (input.closest(".markovlab-own") || !widget) continue;
+    if (input.closest(".markovlab-own") || !widget || written(input.closest("label")?.textContent)) continue;
     const label = widget.querySelector("label");
-    const tooltip = input.title || label?.title || widget.title;
-    const name = label?.textContent.trim() || (tooltip === "null" ? "" : tooltip) || input.placeholder;
-    if (name && input.type !== "radio" && input.getAttribute("aria-label") !== name) {
-      input.setAttribute("aria-label", name);
-    }
+    const name = [label?.textContent, input.title, label?.title, widget.title, input.placeholder].find(written);
+    if (name && input.getAttribute("aria-label") !== name) input.setAttribute("aria-label", name);
   }
 }
 

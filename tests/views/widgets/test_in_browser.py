@@ -35,7 +35,7 @@ lab
     "form": """
 menu, slider = named(ipywidgets.Dropdown(options="abc"), "letter"), ipywidgets.IntSlider(description="n")
 box, button = ipywidgets.Text(description="x"), ipywidgets.Button(description="Go")
-Live(ipywidgets.VBox([menu, slider, box, button]), "")
+Live(ipywidgets.VBox([menu, slider, box, button, ipywidgets.Checkbox(description="tick")]), "")
 """,
     "editor": "ml.labs.editor()",
     "car": "ml.labs.hopping(car, start='down')",
