@@ -254,7 +254,7 @@ class _Builder:
                 sign, before = "", part
             elif part != "%":
                 sign = part
-            elif (divides and len(parts) > 4) or self.text[: part.start_pos].rstrip().endswith("%"):
+            elif (divides and len(parts) > 4) or "% %" in self.text.replace("%%", "% %"):
                 raise Unreadable(
                     N_(
                         "{text} can be read in two ways. Put each percentage in brackets, or write it "
@@ -277,6 +277,8 @@ class _Builder:
                 N_("{text} can be read in two ways. Put a sign between its parts, such as * or +."),
                 text=cited(both),
             )
+        if left.data == "number" and second in ("e", "E", "е"):  # a power of ten, broken by a space
+            raise Unreadable(N_("{text} stops short. Finish it."), text=cited(both))
         if re.fullmatch(r"[-+]?\d+ ?\\frac\{\d+\}\{\d+\}", both):
             raise Unreadable(
                 N_("{text} can be read in two ways. Put * or + before the fraction."), text=cited(both)

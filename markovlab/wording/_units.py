@@ -9,7 +9,7 @@ from markovlab.wording._formula import cited
 
 # Each unit of time with its length in seconds. A month and a year have no agreed length, so they convert
 # only into each other; a step and a shift convert into nothing.
-_TIMES = {
+_TIMES: dict[str, tuple[Fraction | int | None, str]] = {
     "ms": (Fraction(1, 1000), r"ms|msecs?|milliseconds?|мс|миллисекунд\w*"),
     "s": (1, r"s|secs?|seconds?|с|сек|секунд\w*"),
     "min": (60, r"mins?|minutes?|мин|минут\w*"),
@@ -21,7 +21,7 @@ _TIMES = {
     "step": (None, r"steps?|шаг(?:а|ов|и)?"),
     "shift": (None, r"shifts?|смен[аыу]?"),
 }
-_MONTHS = {"month": 1, "year": 12}
+_MONTHS = {"month": Fraction(1), "year": Fraction(12)}
 # Other words for what exercises count.
 _THINGS = {
     "cars": r"vehicles?|машин\w*|автомобил\w*|авто",
@@ -56,9 +56,10 @@ class Unit(NamedTuple):
             return None
         if self.time == other.time:
             return Fraction(1)
-        for lengths in (_MONTHS, {name: seconds for name, (seconds, _) in _TIMES.items() if seconds}):
+        in_seconds = {name: Fraction(seconds) for name, (seconds, _) in _TIMES.items() if seconds}
+        for lengths in (_MONTHS, in_seconds):
             if self.time in lengths and other.time in lengths:
-                return (Fraction(lengths[self.time]) / lengths[other.time]) ** self.power
+                return (lengths[self.time] / lengths[other.time]) ** self.power
         return None
 
 

@@ -33,6 +33,8 @@ THEMES = {
     "birth-and-death": N_("Birth and death"),
     "relative-frequencies": N_("Relative frequencies"),
     "semi-markov": N_("Semi-Markov processes"),
+    "fitting": N_("Fitting to data"),
+    "costs-and-decisions": N_("Costs and decisions"),
 }
 LEVELS = {"routine": N_("routine"), "standard": N_("standard"), "demanding": N_("demanding")}
 
@@ -76,6 +78,7 @@ class Exercise:
         self.folder = folder.resolve()
         self.name = self.folder.name
         self._contents: dict[str, bytes] = {}
+        self.asked: dict[str, Asked] = {}
         self._read_settings()
         choices = [name for name, asked in self.asked.items() if asked.kind == "choice"]
         self._texts = {
@@ -163,7 +166,6 @@ class Exercise:
         require(version > 1 or "questions" not in settings, "format", '[questions] needs "format = 2".')
         questions = settings.get("questions", {})
         require(isinstance(questions, dict), "questions", "write [questions], and under it a line for each.")
-        self.asked: dict[str, Asked] = {}
         for name, own in questions.items():
             try:
                 self.asked[name] = Asked.read(own)

@@ -43,7 +43,7 @@ def list_exercises(lang: str = "en") -> str:
     blocks = []
     for theme in dict.fromkeys([*THEMES, *(e.theme for e in bank)]):
         lines = [f"  {row}" for e, row in zip(bank, rows, strict=True) if e.theme == theme]
-        blocks.append("\n".join([_(THEMES[theme]) if theme in THEMES else theme, *lines]))
+        blocks += ["\n".join([_(THEMES[theme]) if theme in THEMES else theme, *lines])] * bool(lines)
     more = _("Besides its numbered variants, each exercise has drawn ones: fresh-1, fresh-2 and so on.")
     where = _("To write your own, copy a folder from {folder}", folder=folder)
     return "\n\n".join([*blocks, f"{more}\n{where}"])

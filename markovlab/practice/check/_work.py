@@ -1,6 +1,6 @@
 """The public checks. Each makes a question of a model, and gives the work to the one judge."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from markovlab.practice.judge._equations import equations_question
@@ -56,4 +56,5 @@ def steps(rows: Any, model: Any, start: Any, *, lang: str = "en") -> Mark:
     >>> ml.check.steps([[0.8, 0.2], [0.82, 0.18], [0.818, 0.182]], car, "S1")
     ✓ Right.
     """
+    rows = list(rows) if isinstance(rows, Iterator) else rows
     return mark(steps_question(model, start, reach=len(lines_of(rows))), rows, lang)

@@ -49,7 +49,7 @@ class Graph:
         if row.values[-1]:
             yield self.total
             for own in self.own:
-                for k in np.flatnonzero((row.values[:n] == 0) & (own.values[:n] != 0)):
+                for k in np.flatnonzero((row.values[:n] == 0) & (own.values[:n] != 0)).tolist():
                     yield Natural(own.values - own.values[k] * self.total.values, "reduced", own.state)
         yield from self.own
         for k in range(2, n - 1) if not self.moving else ():
@@ -120,11 +120,20 @@ class Graph:
             [i for i in faults if not wanted[i]],
             [i for i in faults if not row.values[i] and not terms[i]],
         )
+        if (
+            row.values[-1] and np.count_nonzero(row.values) == 2 and terms[-1]
+        ):  # a probability is given a value
+            return _("The term {term} is not right.", term=term(-1))
         if meant.kind == "sum":
             if missing and missing[0] < self.size:
                 return _("The sum of all probabilities lacks {name}.", name=names[missing[0]])
             return _("The probabilities of all the states, each taken once, add up to 1.")
-        if len(faults) > max(2, np.count_nonzero(wanted) - 1) or not np.count_nonzero(wanted * row.values):
+        unlike = meant.kind != "state" and abs(abs(match.scale) - 1) > 1e-9
+        if (
+            unlike
+            or len(faults) > max(2, int(np.count_nonzero(wanted)) - 1)
+            or not (wanted * row.values).any()
+        ):
             return _(
                 "It is not the equation of any state. "
                 "Take one state, and set its flows in against its flows out."
@@ -168,7 +177,7 @@ class Graph:
         if not self.discrete and np.isclose(abs(row.values[i] * self.table[i, j]), 1, rtol=0.02):
             return _("The term {term} has a mean time where a rate belongs.", **where)
         if abs(abs(match.scale) - 1) > 1e-9 and np.count_nonzero(row.values) == 2:
-            first, second = map(term, np.flatnonzero(row.values))
+            first, second = map(term, np.flatnonzero(row.values).tolist())
             return _("The terms {first} and {second} are not in the right ratio.", first=first, second=second)
         if i != j:
             return _("The term {term} is not right. Look at the arrow from {other} to {state}.", **where)

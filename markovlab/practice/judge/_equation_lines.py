@@ -33,7 +33,9 @@ def lines_of(typed: Any, states: Sequence[str], numbers: Sequence[str]) -> Itera
     total = "(" + " + ".join(f"π_{number}" for number in numbers) + ")"
     named = {state.casefold(): state for state in states}
     for number, line in enumerate(typed.strip().splitlines(), 1):
-        for part in re.split(r";|\\\\|, (?=[^=,]*=)", " ".join(line.split())[:2000]):
+        for part in re.split(
+            r";|\\\\|(?:, |(?<=[^\W\d]\d),|,(?=[^\W\d]))(?=[^=,]*=)", " ".join(line.split())[:2000]
+        ):
             part = _AROUND.sub("", part).strip()
             if not part or _START.match(part):
                 continue
@@ -64,8 +66,8 @@ def spellings(states: Sequence[str], numbers: Sequence[str], taken: Collection[s
     keys = {name_key(name) for name in taken}
     found: dict[str, str] = {}
     for indices in (numbers, map(_word, states), (_word(state).casefold() for state in states)):
-        for number, index in zip(numbers, indices, strict=True):
-            for letter in "pπPρ" if index and (indices is numbers or not index.isdigit()) else ():
+        for number, index, state in zip(numbers, indices, states, strict=True):
+            for letter in "pπPρ" if index and (indices is numbers or not state.isdigit()) else ():
                 if (key := name_key(f"{letter}_{index}")) not in keys:
                     keys.add(key)
                     found |= {f"{letter}_{index}{prime}": f"π{number}{prime}" for prime in ("", "'")}

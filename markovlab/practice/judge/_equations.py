@@ -24,6 +24,7 @@ from markovlab.wording._parser import parse_equation, parse_formula
 
 FORMS = ("balance", "kolmogorov")
 _TIMES = ("0.13", "0.77", "1.9", "4.3", "10.6", "17.2")  # at which rates that change are compared
+_INDICES = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _MOST_TOLD = 3  # wrong lines
 
 
@@ -37,6 +38,7 @@ def equations_question(
         raise MarkovError(f"the form is {quoted(form)}. Choose from {listed(FORMS)}.")
     if isinstance(model, InhomogeneousChain):
         raise MarkovError("each step of this chain has equations of its own. Give model.at(k), for step k.")
+    taken: list[dict[str, Any]]
     if isinstance(model, InhomogeneousContinuousChain):
         if form == "balance":
             raise MarkovError("rates that change have no balance equations. Ask for Kolmogorov's.")
@@ -149,10 +151,8 @@ class _System:
         return found
 
     def read(self, typed: Any) -> Iterator[_Line]:
-        names = (
-            {name: name for name in self.values[0] if name not in self.arrows} | self.spellings | self.arrows
-        )
-        keys = {name_key(name) for name in names}
+        names = {name: name for name in self.values[0] if name not in self.arrows} | self.spellings
+        keys = {name_key(name) for name in (*names, *self.arrows)}
         for number, text in lines_of(typed, self.question["states"], self.numbers):
             self.place = number
             head = re.fullmatch(r"(\\?[^\W\d]\w*) ?=([^=]+)", text)
@@ -163,18 +163,16 @@ class _System:
             ):
                 names[new[0]] = new[0]
                 continue
-            sides = parse_equation(text, names, linear=self.unknowns, comma="decimal")
+            indices = text.translate(_INDICES)
+            arrows = {name: name for name in self.arrows if name[1:] in indices}
+            sides = parse_equation(text, names | arrows, linear=self.unknowns, comma="decimal")
             if len(sides) > 2 and any(side.word == "0" for side in sides):  # p1' = ... = 0
                 sides = [side for side in sides if not side.word.endswith("'")]
             yield from (_Line(self.place, left, right) for left, right in pairwise(sides))
 
     def _defines(self, name: str, text: str, keys: set[str]) -> bool:
         """Whether a line such as "lam = 2" gives a number a name of the student's own."""
-        if (
-            name_key(name) in keys
-            or re.fullmatch(r"[pPπ]\d+", name_key(name))
-            or re.match("(p|P|pi|π)_", name)
-        ):
+        if name_key(name) in keys or re.match("[pPπ].", name_key(name)):
             return False
         formula = parse_formula(text, {x: x for x in self.values[0]} | self.spellings, comma="decimal")
         if set(formula.names) & set(self.unknowns):
@@ -249,7 +247,7 @@ class _System:
     @staticmethod
     def _is_raw(row: Row) -> bool:
         """Whether a line is as the graph gives it, and not solved for a probability as p2 = 0.33 p1 is."""
-        return np.count_nonzero(row.values) > 2 or not (abs(row.values) == 1).any()
+        return bool(np.count_nonzero(row.values) > 2 or not (abs(row.values) == 1).any())
 
     def _verdict(self, rows: list[Row], faults: list[Mark], model: _Sample) -> Mark:
         _, graph, span = self._, model.graph, Span()

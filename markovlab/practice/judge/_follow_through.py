@@ -108,7 +108,8 @@ def _wrong_sources(rule: Rule, question: Question, typed: Any, earlier: Mapping[
     """The wrong answers from which this one follows by the rule."""
     kind = question.get("kind", "number")
     if kind == "equations":
-        (name, source), (sample, *_) = *rule["from"].items(), question["samples"]
+        name, sample = rule["formula"], question["samples"][0]
+        source = rule["from"][name]
         own = {**question, "samples": [{**sample, "tables": [_table(source, earlier.get(name)).tolist()]}]}
         return (name,) if mark_equations(own, typed).right else ()
     values, wrong = worked_out(rule, earlier)

@@ -51,7 +51,7 @@ def formula_question(
         "ranges": {name: [float(low), float(high)] for name, (low, high) in (ranges or {}).items()},
         "slips": [{**slip, "value": formula_text(slip["value"])} for slip in slips],
     }
-    if len(_tabulated(parse_formula(text, question["names"]), question)) < 3:  # type: ignore[arg-type]
+    if len(_tabulated(parse_formula(text, question["names"]), question)) < 3:
         raise MarkovError(f"the formula {text} has a value at too few points. Give ranges for its names.")
     return question
 

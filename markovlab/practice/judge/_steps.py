@@ -14,6 +14,7 @@ from markovlab.engine.models._inhomogeneous import InhomogeneousChain, Inhomogen
 from markovlab.practice.judge._arrays_reading import vector_entries
 from markovlab.practice.judge._formulas import formula_text
 from markovlab.practice.judge._mark import Mark, Question
+from markovlab.practice.judge._model_reading import is_blank
 from markovlab.practice.judge._numbers import quantity
 from markovlab.practice.judge._samples import samples, table_of
 from markovlab.wording._errors import MarkovError, quoted
@@ -88,11 +89,14 @@ class Line(NamedTuple):
 
 def lines_of(typed: Any) -> list[Line]:
     """Text with a vector a line, a list of vectors, or a table with a row for each step."""
+    if is_blank(typed) or (isinstance(typed, pd.DataFrame) and typed.empty):
+        return []
     if isinstance(typed, pd.DataFrame | Mapping):
         pairs = list(typed.iterrows() if isinstance(typed, pd.DataFrame) else typed.items())
         if not all(isinstance(step, int | np.integer) for step, _ in pairs) and isinstance(typed, Mapping):
             return [Line(1, None, typed)]
-        return [Line(k, step if pairs[0][0] == 1 else None, row) for k, (step, row) in enumerate(pairs, 1)]  # type: ignore[arg-type]
+        labelled = isinstance(pairs[0][0], int | np.integer) and pairs[0][0] > 0  # from 0, it may count rows
+        return [Line(k, step if labelled else None, row) for k, (step, row) in enumerate(pairs, 1)]
     if isinstance(typed, str):
         rows: list[Any] = typed[:50_000].strip().splitlines()
         if len(rows) == 1:
