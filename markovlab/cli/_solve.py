@@ -22,6 +22,14 @@ from markovlab.cli._options import format_option, lang_option, show, split, step
 @click.option("--by-columns", is_flag=True, help='The matrix has the "from" states in its columns.')
 @click.option("--normalize", is_flag=True, help="Divide each row by its sum.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option(
+    "--cost",
+    multiple=True,
+    metavar="STATE=COST",
+    help='The cost of a step or a unit of time in a state, or of a jump: "up->down=20". May be repeated.',
+)
+@click.option("--until", multiple=True, metavar="STATE", help="Add up the costs until this state is reached.")
+@click.option("--discount", metavar="X", help="Discount the costs: a factor for a step, or a rate in time.")
 @steps_option
 @format_option
 @lang_option

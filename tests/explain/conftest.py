@@ -95,7 +95,7 @@ def equalities(markdown):
         block = re.sub(r"\\(begin|end)\{aligned\}|\\left[|]?|\\right[|]?|\\,", "", block).replace(";", ",")
         block = block.replace("[4pt]", "")
         block = re.sub(r" \\\\\n&(?:\\quad \{\}|(?==|\\approx))", " ", block)
-        for line in block.replace("P(N = ", "P(N").strip().split(" \\\\\n"):
+        for line in re.sub(r"P\((N|\\tau) = ", r"P(\1", block).strip().split(" \\\\\n"):
             yield re.sub(r"^&|&(?==|\\approx)|\\ (?!\\)(?<!\\\\ )|(?<=,)\\ ", " ", line)
 
 

@@ -4,6 +4,7 @@ import json
 import math
 
 import pytest
+import sympy
 
 from markovlab import MarkovError
 from markovlab.explain._solve_report import solve_text
@@ -98,9 +99,71 @@ def test_steps_follow_the_results(text, start):
         ({"start": "user=0.5"}, "sums to 0.5"),
         ({"start": "user=half"}, "each share once"),
         ({"start": "user", "at": "1.5"}, "whole number"),
+        ({"cost": ["user"]}, "STATE=COST"),
+        ({"cost": ["busy=1"]}, '--cost: unknown state "busy"'),
+        ({"cost": ["user=1", "USER=2"]}, "twice"),
+        ({"cost": ["user=much"]}, '--cost "user": '),
+        ({"until": ["idle"]}, "needs costs"),
+        ({"cost": ["user=1"], "discount": "1"}, "below 1"),
         ({"steps": True, "format": "csv"}, "doesn't fit in CSV"),
     ],
 )
 def test_faults(options, message):
     with pytest.raises(MarkovError, match=message):
         solve_text(PROCESSOR, **options)
+
+
+MACHINE = "up -> down: 1\ndown -> up: 3"
+SPARE = "both -> one: 2*lam\none -> both: mu\none -> none: lam"
+
+
+def formula(text):
+    return sympy.sympify(text).subs({"lam": 0.5, "mu": 3, "c": 7})
+
+
+def test_costs():
+    options = {"kind": "continuous", "cost": ["up=100", "Up -> down = -20"], "until": ["down"]}
+    options |= {"discount": "1", "start": "up", "at": "2"}
+    costs = as_json(MACHINE, **options)["costs"]
+    assert costs["average"] == pytest.approx(60)
+    assert costs["total"] == pytest.approx(80 * (1.5 + (1 - math.exp(-8)) / 16))
+    assert costs["until"] == pytest.approx({"up": 80, "down": 0})
+    assert costs["discounted"] == pytest.approx({"up": 64, "down": 48})
+    assert {"long-run average for a unit of time 60", "up 80 64"} <= set(lines(MACHINE, **options))
+    assert "up 80 64" in lines(MACHINE, **options, lang="ru")
+    (row, _) = csv.DictReader(io.StringIO(solve_text(MACHINE, **options, format="csv")))
+    assert [float(row[name]) for name in ("cost_average", "cost_discounted")] == pytest.approx([60, 64])
+    assert solve_text(MACHINE, **options, steps=True).count("1. The pay.") == 4
+
+
+def test_costs_of_a_chain_that_ends():
+    assert as_json(RUIN, cost=["S2=3 S2->S3=1,5"])["costs"]["until"]["S2"] == pytest.approx(4 + 1)
+    assert as_json(CYCLE, cost=["S1=1", "S3=4"])["costs"] == {"averages": {"S1": 1, "class 3": 2}}
+    assert as_json(CYCLE, cost=["S1=1", "S3=4"], start="S2")["costs"]["average"] == pytest.approx(5 / 3)
+
+
+def test_names_with_values_give_numbers():
+    data = as_json("lam = 0.5\nmu = 3\n" + SPARE, kind="continuous")
+    assert data["time_to_absorption"]["both"] == pytest.approx(9)  # (3λ + μ) / 2λ²
+
+
+def test_names_with_no_value_give_formulas():
+    data = as_json(SPARE, kind="continuous", cost=["one=c"], start="both")
+    assert data["symbols"] == ["lam", "mu"] and data["limit"] == {"both": 0, "one": 0, "none": 1}
+    assert formula(data["time_to_absorption"]["both"]) == pytest.approx(9)
+    assert formula(data["costs"]["until"]["both"]) == pytest.approx(7 / 0.5)
+    machine = "up -> down: lam\ndown -> up: mu"
+    assert "up mu/(lam + mu)" in lines(machine, kind="continuous")
+    options = {"kind": "continuous", "start": "up", "at": "2"}
+    (row, _) = csv.DictReader(io.StringIO(solve_text(machine, format="csv", **options)))
+    assert float(formula(row["distribution"])) == pytest.approx((3 + 0.5 * math.exp(-7)) / 3.5)
+    for text in (machine, SPARE):
+        options = {"kind": "continuous", "start": text.split()[0], "at": "2", "lang": "ru"}
+        assert "Проверка" in solve_text(text, steps=True, **options)
+
+
+def test_a_time_with_no_formula_asks_for_values():
+    queue = "a -> b: lam\nb -> c: 1\nc -> d: 2\nb -> a: 1\nc -> b: lam\nd -> c: 3"
+    with pytest.raises(MarkovError, match='"lam = 0.001"'):
+        solve_text(queue, kind="continuous", start="a", at="1")
+    assert "distribution" in as_json("lam = 0.001\n" + queue, kind="continuous", start="a", at="1")

@@ -7,7 +7,7 @@ import numpy as np
 from markovlab.engine.core._jump_chain import JumpChain
 from markovlab.engine.numerics._arithmetic import tidy
 from markovlab.engine.numerics._structure import block, dense, row_sums
-from markovlab.explain.pages._determinants import invert, taken_from_identity
+from markovlab.explain.methods._fundamental_matrix import invert_block
 from markovlab.explain.pages._digits import with_enough_digits
 from markovlab.explain.pages._first_step import first_step_rule, fits, time_of_a_step
 from markovlab.explain.pages._formulas import added, equal
@@ -52,26 +52,7 @@ def absorb(page: Page) -> np.ndarray:
     else:
         columns = [(f"$C_{{{c}}}$", column) for c, column in enumerate(exits.T, 1)]
         page.columns("$R$", list(map(page.cell, transient)), columns)
-    page.step(
-        _("Fundamental matrix"),
-        _(
-            "Entry $(i, j)$ of $N = \\left(-Q_{TT}\\right)^{-1}$ is the mean time spent in state $j$, "
-            "starting from $i$."
-        )
-        if continuous
-        else _(
-            "Entry $(i, j)$ of $N = \\left(I - P_{TT}\\right)^{-1}$ is the mean number of steps made from "
-            "state $j$, starting from $i$."
-        ),
-    )
-    leaving = -inner
-    np.fill_diagonal(leaving, record.out[transient])
-    identity = record.filled(0, len(transient), len(transient)) + np.eye(len(transient), dtype=int)
-    fundamental = tidy(record.eliminate(transient).solve(identity))
-    if not continuous:
-        page.follows(taken_from_identity(page, inner), page.grid(leaving))
-    inverted = f"-{page.generator}_{{TT}}" if continuous else f"{page.identity} - P_{{TT}}"
-    invert(page, "N", inverted, leaving, fundamental, transient)
+    fundamental = invert_block(page)
     page.step(
         _("Absorption probabilities"),
         _("Add up, over the transient states, the chances of passing from them into a class: $B = N R$."),

@@ -2,28 +2,20 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from markovlab.engine.inputs._labels import Labels
 from markovlab.engine.inputs._scalars import moment, whole
 from markovlab.engine.models._base import record_of
-from markovlab.engine.models._chains import DiscreteChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousChain
 from markovlab.engine.numerics._structure import dense
 from markovlab.explain.methods._kolmogorov import answer_at, kolmogorov
 from markovlab.explain.pages._digits import with_enough_digits
 from markovlab.explain.pages._formulas import added, equal, product
-from markovlab.explain.pages._models import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, check_model
-from markovlab.explain.pages._numerals import total_of
+from markovlab.explain.pages._models import MOST_LISTED, MOST_UNKNOWNS, check_model, stepped
 from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
-from markovlab.wording._errors import MarkovError
-from markovlab.wording._fractions import rational
-from markovlab.wording._markdown import state_name
 
 _MOST_LINES = 32  # of arithmetic, at one line a state and step
-_MOST_EXACT_STEPS = 60
 
 
 @with_enough_digits
@@ -38,11 +30,8 @@ def distribution(model: Any, at: Any, start: Any, *, lang: str = "en") -> Soluti
     if model.kind == "semi-markov":
         return _renewal(Page(lang, model), at, start)
     last, size = whole(at, "the step"), record_of(model).size
-    if size <= MOST_UNKNOWNS and last <= _MOST_EXACT_STEPS:
-        model = model.exact()
-    elif model.arithmetic == "exact" and isinstance(model, DiscreteChain):
-        model = DiscreteChain(model.to_sparse(), model.states)  # the fractions would be pages long
-    page = Page(lang, model)
+    page = Page(lang, stepped(model, last))
+    model = page.model
     _, changing = page.translate, isinstance(model, InhomogeneousChain)
     if changing:
         page.say(
@@ -119,8 +108,8 @@ def _rounded(values: pd.Series) -> list[Any]:
     return [x if getattr(x, "free_symbols", None) else float(x) for x in values]
 
 
-def _renewal(page: Page, at: Any, start: Any) -> Solution:
-    _, answer = page.translate, page.model.distribution(at, start)
+def write_renewal(page: Page) -> None:
+    _ = page.translate
     page.say(
         _(
             "Let $\\Phi_{ij}(t)$ be the probability of being in state $j$ a time $t$ after entering $i$, "
@@ -132,37 +121,12 @@ def _renewal(page: Page, at: Any, start: Any) -> Solution:
         r"\Phi_{ij}(t) = \delta_{ij} \left(1 - \sum_k Q_{ik}(t)\right) "
         r"+ \sum_k \int_0^t \Phi_{kj}(t - u) \, dQ_{ik}(u)"
     )
+
+
+def _renewal(page: Page, at: Any, start: Any) -> Solution:
+    _, answer = page.translate, page.model.distribution(at, start)
+    write_renewal(page)
     page.say(_("They are solved numerically, and weighed by the start:"))
     page.lines(r"p_j(t) = \sum_i p_i(0) \, \Phi_{ij}(t)")
     answer_at(page, answer, at)
     return page.done(_("State probabilities at a time"))
-
-
-@with_enough_digits
-def total(probabilities: pd.Series, states: Any, *, lang: str = "en") -> Solution:
-    """The probability of being in any of some states, from a distribution that a model gave."""
-    if not isinstance(probabilities, pd.Series):
-        raise MarkovError(
-            f"probabilities is {probabilities!r:.40}. Give a result such as model.distribution(at, start)."
-        )
-    page = Page(lang)
-    _, chosen = page.translate, Labels(probabilities.index, len(probabilities)).mask(states, "states")
-    values = probabilities.to_numpy()
-    if values.dtype != object and len(values) <= MOST_STATES:
-        values = np.array([rational(f"{x:.13g}") for x in values])  # so that 0.382 is not taken for rounded
-    stages: list[str] = []
-    if chosen.sum() <= MOST_STATES:
-        names = ", ".join(map(state_name, probabilities.index[chosen]))
-        page.say(
-            _("The process is in one state at a time, so the probabilities of {states} add up:", states=names)
-        )
-        stages = [added(page.numbers(values[chosen]))]
-    else:
-        page.shorten(
-            _("There are too many terms to write out: {count}.", count=page.count(int(chosen.sum())))
-        )
-    inside, outside = total_of(values[chosen]), total_of(values[~chosen])
-    page.lines(equal("P", *stages, page.beside_decimal(inside)))
-    page.check(_("With the probability of all the other states, this must make 1:"))
-    page.lines(equal(added([page.n(inside), page.n(outside)]), page.n(total_of([inside, outside]))))
-    return page.done(None)

@@ -9,8 +9,9 @@ from markovlab.explain.pages._digits import with_enough_digits
 from markovlab.explain.pages._first_step import (
     check_first_step,
     first_step_rule,
+    first_steps,
     fits,
-    solve_first_step,
+    solve_first_steps,
     time_of_a_step,
 )
 from markovlab.explain.pages._holding_table import describe_jumps
@@ -50,7 +51,7 @@ def hitting_probabilities(model: Any, targets: Any, *, lang: str = "en") -> Solu
         page.too_large()
     elif len(unknown):
         describe_jumps(page, unknown)
-        solve_first_step(page, "h", unknown, answer.to_numpy())
+        solve_first_steps(page, "h", first_steps(page, unknown), answer.to_numpy())
     page.answer()
     page.by_state(_("Probability of reaching a target"), answer, "h")
     check_first_step(page, unknown if len(unknown) else np.flatnonzero(possible), answer.to_numpy())
@@ -76,25 +77,29 @@ def hitting_times(model: Any, targets: Any, *, lang: str = "en") -> Solution:
         * bool(len(doubtful)),
     )
     if len(unknown):
-        reasons = {
-            "discrete": _("From any other state the process takes one step, and then starts afresh:"),
-            "continuous": _(
-                "In any other state the process spends $1/\\lambda_i$ on average, jumps to $j$ with "
-                "probability $\\lambda_{ij}/\\lambda_i$, and starts afresh. Multiplied by $\\lambda_i$, "
-                "this reads"
-            ),
-            "semi-markov": _(
-                "In any other state the process spends $m_i$ on average, jumps, and starts afresh:"
-            ),
-        }
-        page.step(_("First-step equations"), reasons[model.kind])
-        first_step_rule(page, "T", time_of_a_step(page))
+        state_mean_times(page)
     if not fits(page, unknown):
         page.too_large()
     elif len(unknown):
         describe_jumps(page, unknown)
-        solve_first_step(page, "T", unknown, answer.to_numpy(), page.record.clock)
+        solve_first_steps(page, "T", first_steps(page, unknown, page.record.clock), answer.to_numpy())
     page.answer()
     page.by_state(_("Mean number of steps") if model.kind == "discrete" else _("Mean time"), answer, "T")
     check_first_step(page, unknown, answer.to_numpy(), page.record.clock)
     return page.done(_("Mean hitting times"))
+
+
+def state_mean_times(page: Page) -> None:
+    """The step that gives the equations for mean times in general."""
+    _ = page.translate
+    reasons = {
+        "discrete": _("From any other state the process takes one step, and then starts afresh:"),
+        "continuous": _(
+            "In any other state the process spends $1/\\lambda_i$ on average, jumps to $j$ with "
+            "probability $\\lambda_{ij}/\\lambda_i$, and starts afresh. Multiplied by $\\lambda_i$, "
+            "this reads"
+        ),
+        "semi-markov": _("In any other state the process spends $m_i$ on average, jumps, and starts afresh:"),
+    }
+    page.step(_("First-step equations"), reasons[page.model.kind])
+    first_step_rule(page, "T", time_of_a_step(page))

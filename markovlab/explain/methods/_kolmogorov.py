@@ -12,14 +12,13 @@ from markovlab.engine.numerics._arithmetic import as_array, tidy
 from markovlab.engine.numerics._structure import dense
 from markovlab.explain.pages._digits import with_enough_digits
 from markovlab.explain.pages._formulas import added, equal, minus, product
-from markovlab.explain.pages._models import MOST_UNKNOWNS, check_model, worked
+from markovlab.explain.pages._models import MOST_FOR_CLOSED_FORM, MOST_UNKNOWNS, check_model, worked
 from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._fractions import is_symbolic, rational
 from markovlab.wording._number_format import Shown, number
 
-_MOST_FOR_CLOSED_FORM = 6
 _GENERAL = r"\frac{dp_i}{dt} = -p_i \sum_{j \ne i} \lambda_{ij}(t) + \sum_{j \ne i} \lambda_{ji}(t) \, p_j"
 
 Rates = dict[tuple[int, int], Any]  # by arrow: a number, a formula, or the LaTeX of a name
@@ -169,8 +168,8 @@ def _solve(page: Page, start: Any, at: Any) -> bool:
             _integrate(page, start, at)
         return at is not None
     answer = None if at is None else model.distribution(at, start)
-    if len(model.states) <= _MOST_FOR_CLOSED_FORM:
-        from markovlab.explain.methods._laplace import solve
+    if len(model.states) <= MOST_FOR_CLOSED_FORM:
+        from markovlab.explain.pages._laplace import solve
 
         if solve(page, start, at, answer):
             return True

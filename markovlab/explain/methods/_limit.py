@@ -20,9 +20,18 @@ from markovlab.wording._number_format import Shown
 def limit(model: Any, start: Any, *, lang: str = "en") -> Solution:
     """Where the distribution tends from a start or, if it keeps cycling, its average over time."""
     page = Page(lang, worked(model))
-    _, model, record = page.translate, page.model, page.record
-    average, begin = model.long_run(start), record.start(start)
-    closed, letter = record.closed, LETTERS[model.kind]
+    _, average = page.translate, page.model.long_run(start)
+    unused = find_limit(page, start, average.to_numpy())
+    page.answer(_verdict(page, start, average.to_numpy()))
+    page.by_state(_("Probability"), average, LETTERS[model.kind])
+    check_limit(page, average.to_numpy(), unused)
+    return page.done(_("The long run"))
+
+
+def find_limit(page: Page, start: Any, average: np.ndarray) -> list[int]:
+    """Work out the long-run shares of time. Gives the states whose balance equations went unused."""
+    _, record = page.translate, page.record
+    closed, begin = record.closed, record.start(start)
     page.say(
         _(
             "In the long run the process is in a closed class, and there it forgets where it began. So a "
@@ -40,14 +49,15 @@ def limit(model: Any, start: Any, *, lang: str = "en") -> Solution:
         page.too_large()
         unused = []
     if mixed:
-        _mix(page, begin, average.to_numpy())
-    page.answer(_verdict(page, start, average.to_numpy()))
-    page.by_state(_("Probability"), average, letter)
-    if len(closed) == 1 or not is_written_out(page):
-        check_balance(page, average.to_numpy(), unused)
+        _mix(page, begin, average)
+    return unused
+
+
+def check_limit(page: Page, average: np.ndarray, unused: list[int]) -> None:
+    if len(page.record.closed) == 1 or not is_written_out(page):
+        check_balance(page, average, unused)
     else:
-        page.check_total(average, letter + "_i")
-    return page.done(_("The long run"))
+        page.check_total(average, LETTERS[page.model.kind] + "_i")
 
 
 def _verdict(page: Page, start: Any, average: np.ndarray) -> str:

@@ -59,45 +59,52 @@ def poisson(
     return page.done(_("Events of a Poisson flow"))
 
 
+def find_mean(page: Page, flow: PoissonFlow, length: Any, begin: Any) -> Any:
+    """The step that finds the mean number of events in a window."""
+    _, mean = page.translate, flow.mean(length, begin)
+    span, first = (x if is_symbolic(x) else rational(x) for x in (length, begin))
+    if flow.varies:
+        page.step(
+            _("Mean number of events"), _("The rate varies, so the mean is its integral over the window:")
+        )
+        limits = rf"\int_{{{page.given(first)}}}^{{{page.given(first + span)}}}"
+        page.lines(
+            equal(
+                "a", rf"{limits} \lambda(t) \, dt", *_integrand(page, flow, limits, first, span), page.n(mean)
+            )
+        )
+    else:
+        exact = flow.exact()
+        mean = exact.mean(span, first)
+        page.step(
+            _("Mean number of events"),
+            _("The rate is constant, so only the length of the window matters, not where it begins:"),
+        )
+        numbers = product(page.given(exact.rate), page.given(span))
+        page.lines(equal("a", r"\lambda \tau", numbers, page.n(mean)))
+    return mean
+
+
+def _integrand(page: Page, flow: PoissonFlow, limits: str, first: Any, span: Any) -> list[str]:
+    """The integral with the rate's formula put in, if the user's function will take a symbol."""
+    import sympy
+
+    t, times = sympy.Symbol("t"), [float(first + span * k / 7) for k in range(8)]
+    try:
+        formula = sympy.sympify(flow.rate(t), strict=True)
+        same = all(math.isclose(formula.subs(t, x), flow.rate(x), rel_tol=1e-9) for x in times)
+    except Exception:  # noqa: BLE001 - the function was written for floats, and may fail on a symbol in any way
+        return []
+    integrand = product(page.n(formula), r"\, dt")
+    return [Shown(f"{limits} {{{integrand}}}", integrand.exact)] if same else []
+
+
 class _Window:
     """The calculation for one window, which begins with its mean."""
 
     def __init__(self, page: Page, flow: PoissonFlow, length: Any, begin: Any) -> None:
-        self.page, self.flow = page, flow
-        _, mean = page.translate, flow.mean(length, begin)
-        span, first = (x if is_symbolic(x) else rational(x) for x in (length, begin))
-        if flow.varies:
-            self.mean = mean
-            page.step(
-                _("Mean number of events"), _("The rate varies, so the mean is its integral over the window:")
-            )
-            limits = rf"\int_{{{page.given(first)}}}^{{{page.given(first + span)}}}"
-            page.lines(
-                equal("a", rf"{limits} \lambda(t) \, dt", *self._integrand(limits, first, span), page.n(mean))
-            )
-        else:
-            exact = flow.exact()
-            self.mean = exact.mean(span, first)
-            page.step(
-                _("Mean number of events"),
-                _("The rate is constant, so only the length of the window matters, not where it begins:"),
-            )
-            numbers = product(page.given(exact.rate), page.given(span))
-            page.lines(equal("a", r"\lambda \tau", numbers, page.n(self.mean)))
+        self.page, self.mean = page, find_mean(page, flow, length, begin)
         self.a, self.numeric = page.n(self.mean), not is_symbolic(self.mean)
-
-    def _integrand(self, limits: str, first: Any, span: Any) -> list[str]:
-        """The integral with the rate's formula put in, if the user's function will take a symbol."""
-        import sympy
-
-        t, times = sympy.Symbol("t"), [float(first + span * k / 7) for k in range(8)]
-        try:
-            formula = sympy.sympify(self.flow.rate(t), strict=True)
-            same = all(math.isclose(formula.subs(t, x), self.flow.rate(x), rel_tol=1e-9) for x in times)
-        except Exception:  # noqa: BLE001 - the function was written for floats, and may fail on a symbol in any way
-            return []
-        integrand = product(self.page.n(formula), r"\, dt")
-        return [Shown(f"{limits} {{{integrand}}}", integrand.exact)] if same else []
 
     def probability(self, m: Any) -> Any:
         return PoissonFlow(1).exact().probability(m, self.mean)  # only the mean matters, and it is found once

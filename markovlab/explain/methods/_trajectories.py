@@ -126,10 +126,9 @@ def _merge(page: Page, stay: Stay) -> None:
                 law=law_in_words(page, law.law),
             )
         )
-        left = r"\alpha - \beta \mid \alpha > \beta"
         page.lines(
             equal(r"P(\alpha > \beta)", page.result(law.probability)),
-            equal(f"M[{left}]" if page.lang == "ru" else f"E({left})", page.result(law.mean)),
+            equal(page.mean(r"\alpha - \beta \mid \alpha > \beta"), page.result(law.mean)),
         )
     describe_jumps(page, places_of(stay).tolist())
 

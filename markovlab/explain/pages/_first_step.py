@@ -10,7 +10,7 @@ from markovlab.explain.pages._page import Page
 from markovlab.explain.pages._systems import FREE, Equation, rearranged, solve_system, verify, write
 
 
-def _first_step(page: Page, i: int, pay: Any) -> Equation:
+def first_step(page: Page, i: int, pay: Any = None) -> Equation:
     """The equation as it is read off the graph: with the loop, or in continuous time with the total rate."""
     record = page.record
     terms = {j: weight for j, weight in enumerate(record.weights[i]) if weight != 0}
@@ -18,7 +18,7 @@ def _first_step(page: Page, i: int, pay: Any) -> Equation:
         terms[i] = record.diagonal[i]
     if pay is not None:
         terms[FREE] = pay[i]
-    return Equation(record.out[i] if record.kind == "continuous" else 1, terms)
+    return Equation(record.out[i] if record.kind == "continuous" else 1, terms, record.out[i])
 
 
 def first_step_rule(page: Page, letter: str, pay: str = "") -> None:
@@ -42,18 +42,22 @@ def fits(page: Page, unknown: Any) -> bool:
     return page.small and len(unknown) <= MOST_UNKNOWNS
 
 
-def solve_first_step(page: Page, letter: str, unknown: Any, values: np.ndarray, pay: Any = None) -> None:
-    """``values`` is the answer for every state, and ``pay`` each equation's term that has no unknown."""
-    _, unknown = page.translate, list(map(int, unknown))
+def first_steps(page: Page, unknown: Any, pay: Any = None) -> dict[int, Equation]:
+    """``pay`` has each state's term with no unknown."""
+    return {int(i): first_step(page, i, pay) for i in unknown}
+
+
+def solve_first_steps(page: Page, letter: str, original: dict[int, Equation], values: Any) -> None:
+    """``values`` is the answer for every state."""
+    _, unknown = page.translate, list(original)
     page.say(_("With the numbers put in:"))
-    original = {i: _first_step(page, i, pay) for i in unknown}
     write(page, letter, original)
     system = {}
     for i, equation in original.items():
         terms = {j: weight for j, weight in equation.terms.items() if j in unknown and j != i}
         known = [j for j in equation.terms if j != FREE and j not in unknown]
         free = tidy(sum(equation.terms[j] * values[j] for j in known) + equation.terms.get(FREE, 0))
-        system[i] = Equation(page.record.out[i], terms | ({FREE: free} if free != 0 else {}))
+        system[i] = Equation(equation.net, terms | ({FREE: free} if free != 0 else {}))
         rearranged(page, letter, i, equation, system[i], {j: page.n(values[j]) for j in known})
     if system != original:
         page.say(_("Put in the known values, and take each state's own unknown to the left:"))
@@ -61,15 +65,18 @@ def solve_first_step(page: Page, letter: str, unknown: Any, values: np.ndarray, 
     solve_system(page, letter, system, values)
 
 
+def check_equations(page: Page, system: dict[int, Equation], values: Any) -> None:
+    _ = page.translate
+    page.check(_("Put the values into the first-step equations; each right-hand side must give the left:"))
+    verify(page, system, values)
+
+
 def check_first_step(page: Page, places: np.ndarray, values: np.ndarray, pay: Any = None) -> None:
     _, record = page.translate, page.record
     if not len(places):
         page.check(_("No equation is left to test: every value follows from the graph alone."))
     elif fits(page, places):
-        page.check(
-            _("Put the values into the first-step equations; each right-hand side must give the left:")
-        )
-        verify(page, {i: _first_step(page, i, pay) for i in places}, values)
+        check_equations(page, first_steps(page, places, pay), values)
     else:
         page.check()
         finite = record.filled(0)

@@ -2,15 +2,22 @@
 
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from markovlab.engine.core._jump_chain import JumpChain
 from markovlab.engine.laws._base import has_phases
 from markovlab.engine.models._base import Model, record_of
+from markovlab.engine.models._chains import DiscreteChain
 from markovlab.engine.models._jump_model import JumpModel
-from markovlab.engine.numerics._structure import dense
+from markovlab.engine.numerics._structure import block, dense
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._number_format import together
 
 MOST_STATES = 16  # in a model whose solution is written out
 MOST_UNKNOWNS = 8  # in a system or a matrix that is written out
+MOST_FOR_CLOSED_FORM = 6  # states
+MOST_EXACT_STEPS = 60
 MOST_LISTED = 10  # rows of a table that is cut short
 
 
@@ -37,9 +44,32 @@ def worked(model: Any) -> Any:
     return model.exact()
 
 
+def stepped(model: Any, steps: int) -> Any:
+    """A discrete model as it is worked for so many steps: in fractions, unless they would be pages long."""
+    if record_of(model).size <= MOST_UNKNOWNS and steps <= MOST_EXACT_STEPS:
+        return model.exact()
+    if model.arithmetic == "exact" and isinstance(model, DiscreteChain):
+        return DiscreteChain(model.to_sparse(), model.states)
+    return model
+
+
+def check_chain(model: Any, what: str, kinds: tuple[str, ...] = ("discrete", "continuous")) -> None:
+    check_model(model, JumpModel)
+    if model.kind not in kinds:
+        wanted = " or ".join(f"ml.{kind.title()}Chain" for kind in kinds)
+        raise MarkovError(f"{what} needs an {wanted}, and this model is {model.kind}. Give such a chain.")
+
+
 def is_in_fractions(model: Any) -> bool:
     """A problem posed in decimals is worked in decimals where they end, and any other in fractions."""
     if not isinstance(model, JumpModel) or record_of(model).size > MOST_STATES or model.arithmetic != "exact":
         return False
     data = set(dense(record_of(model).weights).flat)
     return all(x.denominator == 1 for x in data) or any(r"\frac" in x for x in together(data))
+
+
+def corner_of(record: JumpChain) -> pd.DataFrame:
+    """A model's matrix, or one row and column more of it than a page shows."""
+    first = np.arange(min(record.size, MOST_UNKNOWNS + 1))
+    labels = record.labels.index[first]
+    return pd.DataFrame(dense(block(record.matrix(), first, first)), labels, labels)

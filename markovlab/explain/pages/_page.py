@@ -13,7 +13,7 @@ from markovlab.engine.models._base import record_of
 from markovlab.engine.numerics._arithmetic import tidy
 from markovlab.explain.pages._formulas import equal
 from markovlab.explain.pages._line_breaks import LINE, aligned, width
-from markovlab.explain.pages._models import MOST_LISTED, MOST_STATES, is_in_fractions
+from markovlab.explain.pages._models import MOST_LISTED, MOST_STATES, MOST_UNKNOWNS, is_in_fractions
 from markovlab.explain.pages._numerals import Numerals
 from markovlab.explain.pages._solution import Solution
 from markovlab.wording._fractions import is_symbolic
@@ -87,6 +87,12 @@ class Page(Numerals):
     def named(self, symbol: str, positions: Any) -> str:
         """A set of states with the letter that stands for it."""
         return f"${symbol}$\xa0=\xa0{self.group(positions)}"
+
+    def mean(self, of: str) -> str:
+        return f"M[{of}]" if self.lang == "ru" else f"E({of})"
+
+    def variance(self, of: str) -> str:
+        return f"D[{of}]" if self.lang == "ru" else rf"\operatorname{{Var}}({of})"
 
     def count(self, number: int) -> str:
         return (
@@ -198,6 +204,14 @@ class Page(Numerals):
             header, *rows = zip(*part, strict=True)
             self.table(header, rows)
 
+    def square(self, table: pd.DataFrame) -> None:
+        """A result for each pair of states, or the corner of a large one."""
+        _, corner = self.translate, table.iloc[:MOST_UNKNOWNS, :MOST_UNKNOWNS]
+        if corner.shape != table.shape:
+            self.say(_("(The table is cut short; the model itself gives the rest.)"))
+        columns = [(state_name(label), values) for label, values in corner.items()]
+        self.columns(_("From → to"), list(map(state_name, corner.index)), columns)
+
     def by_state(self, heading: str, values: pd.Series, letter: str, suffix: str = "") -> None:
         """A result for each state of a Series, or for those with the largest values if there are many."""
         _, numbers = self.translate, values.to_numpy()
@@ -232,6 +246,17 @@ class Page(Numerals):
             self.lines(equal(rf"\sum_i {letter}", self.summed(values)))
         else:
             self.lines(equal(rf"\sum_i {letter}", number(tidy(values.sum()), self.lang, 12)))
+
+    def check_rows(self, rows: np.ndarray, letter: str) -> None:
+        """The check that each row of a transition matrix adds up to 1."""
+        _, rows = self.translate, np.asarray(rows)
+        self.check(_("Each row must add up to 1:"))
+        if len(rows) > MOST_UNKNOWNS:
+            sums = tidy(rows.sum(axis=1))
+            worst = sums[0] if sums.dtype == object else sums[abs(sums - 1).argmax()]
+            self.lines(equal(rf"\sum_j {letter}_{{ij}}", number(worst, self.lang, 12)))
+        else:
+            self.lines(*map(self.summed, rows))
 
     def residual(self, gaps: Any) -> None:
         """The end of a shortened check: how far the two sides of the equations are apart."""

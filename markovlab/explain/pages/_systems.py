@@ -4,7 +4,7 @@ These are the steps between the data and the answer. The answer itself is always
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from markovlab.engine.numerics._arithmetic import tidy
@@ -22,15 +22,18 @@ class Equation:
 
     own: Any
     terms: dict[int, Any]
+    net: Any = field(
+        default=None, compare=False
+    )  # own less the term in x itself, where subtracting would lose digits
 
 
-def _side(page: Page, terms: Mapping[int, Any], items: Mapping[int, str]) -> Shown:
+def right_side(page: Page, terms: Mapping[int, Any], items: Mapping[int, str]) -> Shown:
     shown = [(j, page.n(terms[j])) for j in sorted(terms) if terms[j] != 0 and items.get(j) != "0"]
     return added(weight if j == FREE else product(weight, items[j]) for j, weight in shown)
 
 
 def letters(page: Page, letter: str) -> dict[int, str]:
-    return {i: page.sub(letter, i) for i in range(len(page.model.states))}
+    return {i: page.sub(letter, i) for i in range(page.record.size)}
 
 
 def _left(page: Page, equation: Equation, unknown: str) -> Shown:
@@ -41,14 +44,14 @@ def rearranged(page: Page, letter: str, i: int, old: Equation, new: Equation, it
     """Have digits enough to get the new equation from the old, in which ``items`` stand for some unknowns."""
     x = letters(page, letter)
     page.follows(
-        minus(_left(page, old, x[i]), _side(page, old.terms, x | (items or {}))),
-        minus(_left(page, new, x[i]), _side(page, new.terms, x)),
+        minus(_left(page, old, x[i]), right_side(page, old.terms, x | (items or {}))),
+        minus(_left(page, new, x[i]), right_side(page, new.terms, x)),
     )
 
 
 def write(page: Page, letter: str, system: Mapping[int, Equation]) -> None:
     x = letters(page, letter)
-    page.lines(*(equal(_left(page, e, x[i]), _side(page, e.terms, x)) for i, e in system.items()))
+    page.lines(*(equal(_left(page, e, x[i]), right_side(page, e.terms, x)) for i, e in system.items()))
 
 
 def verify(page: Page, system: Mapping[int, Equation], values: Any) -> None:
@@ -60,9 +63,11 @@ def verify(page: Page, system: Mapping[int, Equation], values: Any) -> None:
         right = total_of(weight * (1 if j == FREE else values[j]) for j, weight in equation.terms.items())
         left = _left(page, equation, shown[i])
         if equation.own == 1:
-            lines.append(equal(_side(page, equation.terms, shown), _like(page, right, values[i], shown[i])))
+            lines.append(
+                equal(right_side(page, equation.terms, shown), _like(page, right, values[i], shown[i]))
+            )
         else:
-            lines.append(equal(_side(page, equation.terms, shown), page.n(right), left))
+            lines.append(equal(right_side(page, equation.terms, shown), page.n(right), left))
     page.lines(*lines)
 
 
@@ -87,10 +92,10 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
     for k in reversed(list(system)):
         equation = rest.pop(k)
         expressions[k] = {j: tidy(weight / equation.own) for j, weight in equation.terms.items()}
-        right = _side(page, expressions[k], x)
+        right = right_side(page, expressions[k], x)
         page.say(_("The equation of state {state} gives", state=page.name(k)))
         page.lines(equal(x[k], right))
-        page.follows(quotient(_side(page, equation.terms, x), page.n(equation.own)), right)
+        page.follows(quotient(right_side(page, equation.terms, x), page.n(equation.own)), right)
         changed = {i: rest[i] for i in rest if k in rest[i].terms}
         rest |= {i: substituted(old, i, k, expressions[k]) for i, old in changed.items()}
         for i, old in changed.items():
@@ -109,7 +114,10 @@ def eliminate(page: Page, letter: str, system: Mapping[int, Equation]) -> dict[i
             alone = set(expressions[k]) <= {FREE}
             inserted = {**x, k: right if alone else Letters(bracketed(right), right.exact, right.means)}
             page.lines(
-                *(equal(_left(page, e, x[i]), _side(page, e.terms, inserted)) for i, e in changed.items())
+                *(
+                    equal(_left(page, e, x[i]), right_side(page, e.terms, inserted))
+                    for i, e in changed.items()
+                )
             )
             page.say(_("Collect like terms:"))
         else:
@@ -123,7 +131,7 @@ def _go_back(page: Page, letter: str, expressions: Mapping[int, Mapping[int, Any
     shown = {i: page.n(values[i]) for i in expressions}
     page.lines(
         *(
-            equal(page.sub(letter, k), _side(page, terms, shown), page.result(values[k]))
+            equal(page.sub(letter, k), right_side(page, terms, shown), page.result(values[k]))
             for k, terms in expressions.items()
         )
     )

@@ -41,7 +41,7 @@ def follow_steps(solution, reader):
     for before, words, after in zip(parts, parts[1:], parts[2:], strict=False):
         old, new = (list(reader.equalities(part)) for part in (before, after))
         if words in ("Collect like terms:", "Приведём подобные:"):
-            unknowns = sorted(set(re.findall(r"(?:\\pi|\\rho|[a-zT])_\{\d+\}", before)))
+            unknowns = sorted(set(re.findall(r"(?:\\pi|\\rho|[a-zSTV])_\{\d+\}", before)))
             for pair in zip(old, new, strict=True):
                 assert_close(*(coefficients(line, unknowns, reader) for line in pair))
                 count += 1
@@ -160,6 +160,28 @@ def test_steps_products_and_counts(seed, lang, hard_model, follows):
         )
         > 40
     )
+
+
+@pytest.mark.parametrize(("seed", "kind", "lang"), HARD[:12])
+def test_pay_passage_and_derived_chains(seed, kind, lang, hard_model, follows):
+    model, ending = hard_model(seed, kind, most=3), hard_model(seed, kind, ends=2, most=3)
+    shares = model.stationary()
+    even = model.reward({"S1": 1, "S2": -float(f"{shares['S1'] / shares['S2']:.5g}")})  # nearly no gain
+    discount = {"factor": 0.99999} if kind == "discrete" else {"rate": 1e-6}
+    solutions = [
+        explain.reward_average(even, lang=lang),
+        explain.reward_until(even, "S3", lang=lang),
+        explain.reward_discounted(even, **discount, lang=lang),
+        explain.first_passage(model, "S2", "S2", 3, lang=lang),
+        explain.first_passage(ending, ending.states[-1], "S1", lang=lang),
+        explain.fundamental_matrix(ending, lang=lang),
+        explain.reversed(model, lang=lang),
+    ]
+    if kind != "semi-markov":
+        solutions.append(explain.lump(ending, {"end": ending.states[-2:]}, lang=lang))
+        solutions += [explain.reward_total(even, 5, "S1", lang=lang), explain.transition(model, 5, lang=lang)]
+        solutions += [explain.mixing_time(model, lang=lang), explain.closed_form(model, "S1", lang=lang)]
+    assert follows(*solutions) > 50
 
 
 def test_ordinary_solutions_have_four_digits_or_five(cell):

@@ -55,7 +55,30 @@ def gallery(lang, cell):
     a, b, c = sympy.symbols("lambda mu") + (sympy.Symbol("my $rate_"),)
     symbols = ml.ContinuousChain([[0, a, b, 0], [c, 0, a, 1], [b, c, 0, a], [a, 0, b, 0]])
     ruin = ml.BirthDeath([0, *rng.random(8)], [*rng.random(8), 0])
+    pay = cell.reward({"S0": 1200.5, "S2": -300}, {("S3", "S0"): -75})
+    ring = ml.DiscreteChain([[0.1, 0.9, 0], [0, 0.3, 0.7], [0.8, 0, 0.2]], ["new", "worn", "down"])
+    pair = ml.ContinuousChain([[0, 2e-5, 0], [1.3, 0, 1e-5], [0, 0, 0]])
     return [
+        explain.kolmogorov(pair, "S1", 10, lang=lang),
+        explain.fundamental_matrix(pair, lang=lang),
+        explain.reward_total(pair.reward([1, 0.5, 0]), 8760, "S1", lang=lang),
+        explain.reward_average(pay, lang=lang),
+        explain.reward_discounted(pay, rate=0.05, lang=lang),
+        explain.reward_until(pay, "S2", lang=lang),
+        explain.first_passage(ring, "down", "down", 4, lang=lang),
+        explain.closed_form(ring, "new", lang=lang),
+        explain.transition(wide, 5, lang=lang),
+        explain.mixing_time(ring, lang=lang),
+        explain.reversed(ring, lang=lang),
+        explain.lump(ring, {ODD[1]: ["new", "worn"]}, lang=lang),
+        explain.sampled(ml.ContinuousChain([[0, 1], [3, 0]]), 0.5, lang=lang),
+        explain.rates(ml.DiscreteChain([[0.8, 0.2], [0.3, 0.7]]), 2, lang=lang),
+        explain.queue(ml.Queue(3.7, 1.3, 4), 6, 0.5, lang=lang),
+        explain.queue(ml.Queue(0.1, 0.5, 2, 9, 14), wait=1, lang=lang),
+        explain.queue(ml.Queue(2, ml.Erlang(2, 6)), 2, lang=lang),
+        explain.merge([ml.PoissonFlow(2), ml.PoissonFlow(0.3)], lang=lang),
+        explain.thin(ml.PoissonFlow(2), 0.3, lang=lang),
+        explain.markov_test(rng.choice(["sun", "rain", "fog"], 400), lang=lang),
         explain.distribution(wide, 30, wide.states[0], lang=lang),
         explain.stationary(wide, lang=lang),
         explain.classes(wide, lang=lang),
