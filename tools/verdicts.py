@@ -9,6 +9,7 @@ from pathlib import Path
 from _tasks import Use, replies, right_answer, uses_in, wrong_answers
 
 from markovlab.practice.tasks._task import LessonTask
+from markovlab.wording._errors import MarkovError
 
 
 def report(use: Use) -> None:
@@ -38,7 +39,10 @@ def main() -> None:
     with uses_in(options.notebook) as uses:
         for use in uses:
             if not options.tasks or use.name.split("/")[1] in options.tasks:
-                report(use)
+                try:
+                    report(use)
+                except MarkovError as error:  # one run should show every task that needs mending
+                    print(f"    <-- {error}")
 
 
 if __name__ == "__main__":

@@ -69,12 +69,16 @@ def printer_model():
 
 
 def fleet():
+    def down(before, after):
+        return after["tokens"] * (1 - _up(after))
+
     return ask.prediction(
-        lambda before, after: after["tokens"] * (1 - _up(after)),
+        down,
         182,
         after={"tokens": 1000},
         veil="plots",
         tolerance=0.1,
+        show=lambda before, after: {"count": round(down(before, after))},
     )
 
 
