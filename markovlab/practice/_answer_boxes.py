@@ -10,7 +10,7 @@ import ipywidgets as widgets
 from markovlab.practice._answer_help import placeholder, preview
 from markovlab.practice.judge._judge import kind_of
 from markovlab.practice.judge._mark import Mark, Question
-from markovlab.views.widgets._live import guarded
+from markovlab.views.widgets._live import guarded, named
 from markovlab.views.widgets._typeset import rich
 from markovlab.wording._language import translator
 from markovlab.wording._plain_text import to_terminal
@@ -59,6 +59,8 @@ class AnswerBox:
         self.kind = kind_of(question)
         self.verdict, self.preview = widgets.HTML(layout={"margin": "2px 10px"}), widgets.HTML()
         self._inputs = self._choices() if self.kind == "choice" else [self._text_box()]
+        if self.kind != "choice":
+            named(self._inputs[0], to_terminal(question.get("prompt") or "") or str(question.get("id", "")))
         for part in self._inputs:
             part.observe(self._changed, "index" if isinstance(part, widgets.RadioButtons) else "value")
         entry = widgets.VBox(self._inputs, layout={"flex": "none", "max_width": "100%"})
@@ -160,7 +162,7 @@ class Form:
         rows, alone = [], len(questions) == 1 and kind_of(next(iter(questions.values()))) != "number"
         width = 0 if alone or prompts else 8 * max(map(len, questions)) + 12
         for name, question in questions.items():
-            named = {**question, "id": name}
+            own = {**question, "id": name}
             if prompts and question.get("prompt"):
                 rows.append(
                     widgets.HTML(
@@ -169,10 +171,10 @@ class Form:
                 )
             if name in self._given:
                 verdict = self.verdicts[name] = widgets.HTML()
-                rows.append(widgets.HBox([label(named, width), verdict] if width else [verdict]))
+                rows.append(widgets.HBox([label(own, width), verdict] if width else [verdict]))
                 continue
             answered = guarded(lambda text, name=name: self._answered(name), self.status)
-            box = self.boxes[name] = AnswerBox(named, lang, answered, width)
+            box = self.boxes[name] = AnswerBox(own, lang, answered, width)
             self.verdicts[name] = box.verdict
             rows.append(box.widget)
         self.check_button = self._button(_("Check"), self._check_all, button_style="primary")
