@@ -27,10 +27,11 @@ _HOW = {
 }
 
 
-def how_to_write(kinds: Iterable[str], lang: str) -> str:
-    """Markdown; empty if only numbers are asked for."""
+def how_to_write(kinds: Iterable[str], lang: str, from_zero: bool = False) -> str:
+    """Markdown; empty if only numbers are asked for. ``from_zero`` is for equations of states 0, 1, ..."""
     _ = translator(lang, "exercises")
-    return " ".join(_(_HOW[kind]) for kind in dict.fromkeys(kinds) if kind in _HOW)
+    note = " ".join(_(_HOW[kind]) for kind in dict.fromkeys(kinds) if kind in _HOW)
+    return note.replace("`p1`, `p2`", "`p0`, `p1`") if from_zero else note
 
 
 def precision_note(tolerance: float, lang: str) -> str:

@@ -21,7 +21,7 @@ KINDS = {
     "vector": ("tolerance", "follows"),
     "matrix": ("tolerance",),
     "model": ("tolerance", "named"),
-    "equations": ("form", "given", "follows"),
+    "equations": ("form", "given", "tolerance", "follows"),
     "steps": (),
     "classes": ("periods",),
     "formula": ("names", "given"),
@@ -114,7 +114,7 @@ class Asked:
             case "model":
                 return model_question(answer, slips, tolerance=tolerance, by_label=self.named)
             case "equations":
-                return equations_question(answer, self.form, values=values)
+                return equations_question(answer, self.form, values=values, tolerance=tolerance)
             case "steps":
                 if not isinstance(answer, tuple) or len(answer) != 3:
                     raise MarkovError("give (model, start, number of steps).")

@@ -18,6 +18,7 @@ from markovlab.practice.bank._parameters import Data
 from markovlab.practice.bank._slips import SLIPS
 from markovlab.practice.bank._solver import Solver, SolverFault
 from markovlab.practice.bank._text import Image, Text
+from markovlab.practice.judge._equation_lines import usual_numbers
 from markovlab.practice.judge._follow_through import Rule, follow_rule, worked_out
 from markovlab.practice.judge._mark import Question
 from markovlab.practice.judge._numbers import matches
@@ -164,7 +165,10 @@ class Variant:
         return precision_note(min(map(self.tolerance, self.exercise.question_ids)), lang)
 
     def how_to_write(self, lang: str = "en") -> str:
-        return how_to_write((asked.kind for asked in self.exercise.asked.values()), lang)
+        kinds = {name: asked.kind for name, asked in self.exercise.asked.items()}
+        models = (self.answers[name] for name, kind in kinds.items() if kind == "equations")
+        from_zero = any("0" in usual_numbers(list(map(str, getattr(x, "states", ())))) for x in models)
+        return how_to_write(kinds.values(), lang, from_zero)
 
     def options(self, name: str, lang: str = "en") -> list[str]:
         """Of a choice, as Markdown."""

@@ -61,6 +61,12 @@ def numberings(states: Sequence[str]) -> list[list[str]]:
     return [places, own] if len(set(own)) == len(states) and set(own) != set(places) else [places]
 
 
+def usual_numbers(states: Sequence[str]) -> list[str]:
+    """As a key writes them: by place, unless the states are numbered from 0."""
+    places, *own = numberings(states)
+    return own[0] if own and "0" in own[0] else places
+
+
 def spellings(states: Sequence[str], numbers: Sequence[str], taken: Collection[str]) -> dict[str, str]:
     """Each way to write a probability or its derivative, with the name that it has here: p1, or p1'."""
     keys = {name_key(name) for name in taken}

@@ -12,7 +12,7 @@ from markovlab.engine.models._base import Model, record_of
 from markovlab.engine.models._chains import ContinuousChain
 from markovlab.engine.models._inhomogeneous import InhomogeneousChain, InhomogeneousContinuousChain
 from markovlab.practice.judge._equation_faults import Graph
-from markovlab.practice.judge._equation_lines import lines_of, numberings, spellings
+from markovlab.practice.judge._equation_lines import lines_of, numberings, spellings, usual_numbers
 from markovlab.practice.judge._linear import NOISE, Row, Span, row_of
 from markovlab.practice.judge._mark import Mark, Question
 from markovlab.practice.judge._samples import samples, table_of
@@ -29,7 +29,7 @@ _MOST_TOLD = 3  # wrong lines
 
 
 def equations_question(
-    model: Any, form: str | None = None, *, values: Mapping[Any, Any] | None = None
+    model: Any, form: str | None = None, *, values: Mapping[Any, Any] | None = None, tolerance: float = 0.002
 ) -> dict[str, Any]:
     """A question for a model's equations, of one form or either. ``values`` are numbers for its symbols."""
     if not isinstance(model, Model):
@@ -38,6 +38,7 @@ def equations_question(
         raise MarkovError(f"the form is {quoted(form)}. Choose from {listed(FORMS)}.")
     if isinstance(model, InhomogeneousChain):
         raise MarkovError("each step of this chain has equations of its own. Give model.at(k), for step k.")
+    states = [str(state) for state in model.states]
     taken: list[dict[str, Any]]
     if isinstance(model, InhomogeneousContinuousChain):
         if form == "balance":
@@ -50,19 +51,21 @@ def equations_question(
         taken = samples(
             [table], values, lambda t: (t[0][arrows] >= 0).all() and (not discrete or t[0].min() > -NOISE)
         )
-        answer = _written_out(table, discrete, form == "kolmogorov", taken[0]["at"])
-    states = [str(state) for state in model.states]
+        answer = _written_out(table, usual_numbers(states), discrete, form == "kolmogorov", taken[0]["at"])
     return {
         "kind": "equations",
         "answer": answer,
         "form": form,
+        "tolerance": tolerance,
         "discrete": discrete,
         "states": states,
         "samples": taken,
     }
 
 
-def _written_out(table: np.ndarray, discrete: bool, moving: bool, taken: Mapping[str, str]) -> str:
+def _written_out(
+    table: np.ndarray, numbers: list[str], discrete: bool, moving: bool, taken: Mapping[str, str]
+) -> str:
     letter = "π" if any(re.fullmatch(r"p\d+", name_key(name)) for name in taken) else "p"
 
     def term(weight: Any, i: int) -> str:
@@ -76,19 +79,19 @@ def _written_out(table: np.ndarray, discrete: bool, moving: bool, taken: Mapping
                 if 10**9 % number.denominator == 0 or number.denominator > 10**6
                 else f"({number})"
             )
-        return f"{shown}*" * (shown != "1") + f"{letter}{i + 1}" + "(k)" * (discrete and moving)
+        return f"{shown}*" * (shown != "1") + f"{letter}{numbers[i]}" + "(k)" * (discrete and moving)
 
     lines = []
     for j, column in enumerate(table.T):
         into = " + ".join(term(x, i) for i, x in enumerate(column) if x != 0 and (discrete or i != j))
         out = term(-column[j], j) if column[j] != 0 else ""
         if discrete:
-            lines.append(f"{letter}{j + 1}{'(k+1)' * moving} = {into or 0}")
+            lines.append(f"{letter}{numbers[j]}{'(k+1)' * moving} = {into or 0}")
         elif moving:
-            lines.append(f"{letter}{j + 1}' = " + (f"{into} - {out}".strip() if out else into or "0"))
+            lines.append(f"{letter}{numbers[j]}' = " + (f"{into} - {out}".strip() if out else into or "0"))
         else:
             lines.append(f"{out or 0} = {into or 0}")
-    total = " + ".join(f"{letter}{k + 1}" for k in range(len(table))) + " = 1"
+    total = " + ".join(f"{letter}{number}" for number in numbers) + " = 1"
     return "\n".join(lines + [total] * (not moving))
 
 
@@ -216,6 +219,10 @@ class _System:
         alone = [self.unknowns.index(side[0]) % size for side in sides if len(side) == 1][:1]
         for model in models:
             row = row_of(line.left, line.right, self.unknowns, model.at, model.exact)
+            allowed = self.question.get("tolerance", 0) * abs(row.values) * (row.slack > 0)
+            row = Row(
+                row.values, np.maximum(row.slack, allowed)
+            )  # a decimal may be worked out from rounded ones
             if not (misses := model.misses(row)):
                 rows.append(Row(row.values, 0 * row.slack))
                 continue

@@ -81,7 +81,9 @@ def test_both_texts_are_complete_and_agree(name):
     assert Counter(english) == Counter(russian)
     variant = exercise.variant(2)
     for lang, foreign in [("en", "[а-я]"), ("ru", r"(?<![\\{A-Za-z])[A-Za-z]{4,}|[0-9]\.[0-9]")]:
-        messages = [slip["message"] for question in variant.questions(lang) for slip in question["slips"]]
+        messages = [
+            slip["message"] for question in variant.questions(lang) for slip in question.get("slips", ())
+        ]
         solution = variant.solution(lang).markdown
         text = "\n".join(
             [variant.statement(lang), variant.question_list(lang), *variant.hints(lang), *messages, solution]

@@ -105,6 +105,15 @@ def test_symbols_that_have_values_may_be_typed_either_way():
     assert not judged("p1 = 3p2\n0.5p2 = μp3" + SUM, PAIR).right
 
 
+def test_a_coefficient_may_be_off_by_the_tolerance():
+    model = ml.ContinuousChain([[0, 0.4], [1, 0]])
+    assert [judged(f"p2 = {x} p1; p1 + p2 = 1", model).right for x in (0.3998, 0.3985)] == [True, False]
+
+
+def test_the_key_keeps_states_numbered_from_0():
+    assert key_text(equations_question(QUEUE)).endswith("p0 + p1 + p2 + p3 = 1")
+
+
 def test_the_form_may_be_insisted_on():
     moving, still = (key_text(equations_question(TOOL, form)) for form in ("kolmogorov", "balance"))
     assert not judged(moving, TOOL, form="balance").right and not judged(still, TOOL, form="kolmogorov").right
