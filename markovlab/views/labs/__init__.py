@@ -4,9 +4,11 @@ from markovlab.views.labs._birth_death import birth_and_death, littles_law
 from markovlab.views.labs._discrete import absorption, sample_path, step_by_step
 from markovlab.views.labs._editor import editor
 from markovlab.views.labs._frequencies import checked_line, subset_stay
+from markovlab.views.labs._heavy_traffic import heavy_traffic
 from markovlab.views.labs._hopping import hopping
 from markovlab.views.labs._inhomogeneous import homogeneous_twin, order_of_steps
 from markovlab.views.labs._kolmogorov import changing_rates, kolmogorov
+from markovlab.views.labs._lumping import lumping
 from markovlab.views.labs._own_model import coverage, fitting
 from markovlab.views.labs._poisson import changing_flow, compare_flows, poisson_counts
 from markovlab.views.labs._static import colours, plot
@@ -31,6 +33,8 @@ __all__ = [
     "fitting",
     "homogeneous_twin",
     "hopping",
+    "heavy_traffic",
+    "lumping",
     "kolmogorov",
     "littles_law",
     "order_of_steps",

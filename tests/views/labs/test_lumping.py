@@ -11,9 +11,9 @@ def fork(back=3.0):
 
 def test_only_the_rates_out_of_the_group_decide():
     lab = ml.labs.lumping(fork, ["b", "c"], back=(0, 5))
-    assert "can be lumped" in lab.svg
+    assert "can be lumped" in lab._notes[0].text
     lab.set(back=2)
-    assert "cannot be lumped" in lab.svg
+    assert "cannot be lumped" in lab._notes[0].text
 
 
 @pytest.mark.parametrize("group", [["b"], ["a", "b", "c"]])
