@@ -225,7 +225,7 @@ def four_ways():
         return next((jumps for jumps in range(15) if up.renewal_cdf(math.inf, jumps) > 0.99), 15)
 
     def gaps(before, after):
-        return {"old": round(gap(before), 4), "new": round(gap(after), 3)}
+        return {"old": round(gap(before), 3), "new": round(gap(after), 3)}
 
     return {
         "reserve": ask.prediction(
