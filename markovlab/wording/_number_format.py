@@ -63,11 +63,12 @@ def _ends_within(x: Fraction, digits: int) -> bool:
 
 def rounded(x: Fraction | float | Decimal, digits: int) -> Decimal:
     """A number as it is printed, which may take more digits than those asked for."""
+    size: Any = abs(x)
     short = _rounded(x, digits)
     if digits <= short.adjusted() < 7:
-        return _rounded(x, len(str(int(abs(x)))))
-    if short.copy_abs() == 1 and 1 - abs(x) > 1e-12:  # "almost surely" must not read as "surely"
-        return _rounded(x, 1 - math.floor(math.log10(1 - abs(x))))
+        return _rounded(x, len(str(int(size))))
+    if short.copy_abs() == 1 and 1 - size > 1e-12:  # "almost surely" must not read as "surely"
+        return _rounded(x, 1 - math.floor(math.log10(1 - size)))
     return short
 
 

@@ -18,7 +18,7 @@ _SIGNS = {
     "cdots": "…", "vdots": "⋮", "quad": "  ", "qquad": "    ", "lt": "<", "gt": ">", "vert": "|", "mid": "|",
     "backslash": "\\", "sim": "~", "wedge": "^", "prime": "′", "ast": "*", "lambda": "λ", "Lambda": "Λ",
     "varepsilon": "ε", "varphi": "φ", "left": "", "right": "", "displaystyle": "", "limits": "", "!": "",
-    "div": "÷", ",": " ", ";": " ", ":": " ",
+    "div": "÷", "cup": "∪", "cap": "∩", "subset": "⊂", ",": " ", ";": " ", ":": " ",
 }  # fmt: skip
 _FONTS = (r"\mathrm", r"\mathbf", r"\mathit", r"\mathbb", r"\mathsf", r"\boldsymbol", r"\textbf")
 _ACCENTS = {
@@ -73,7 +73,10 @@ def _grouped(text: str) -> str:
 
 
 class _Formula:
-    """Reads LaTeX from left to right. A command that it does not know is shown by name."""
+    """Reads LaTeX from left to right. A command that it does not know is shown by name.
+
+    pylatexenc would not do: it drops a fraction's brackets, and gives a/b + c for a over b + c.
+    """
 
     def __init__(self, latex: str) -> None:
         latex = latex.replace(r"\left|\begin{matrix}", r"\begin{vmatrix}")
@@ -113,7 +116,7 @@ class _Formula:
         if token in (r"\frac", r"\dfrac", r"\tfrac"):
             top, bottom = _grouped(self._argument()), _grouped(self._argument())
             follows = "".join(self._tokens[:-3:-1]).strip()
-            factor = re.match(r"[\w(]|\\(pi|left|sqrt|cos|sin|lambda|mu)", follows)
+            factor = re.match(r"[\w(]|\\(left|sqrt|cos|sin|ln)", follows) or _is_greek(follows)
             return f"({top}/{bottom})" if factor else f"{top}/{bottom}"
         if token == r"\sqrt":
             return "√" + _grouped(self._argument())
@@ -151,6 +154,11 @@ def _sign(name: str) -> str:
         return unicodedata.lookup(f"GREEK {'CAPITAL' if name[:1].isupper() else 'SMALL'} LETTER {name}")
     except KeyError:
         return name
+
+
+def _is_greek(latex: str) -> bool:
+    command = re.match(r"\\([A-Za-z]+)", latex)
+    return bool(command and re.fullmatch("[Α-ω]", _sign(command[1])))
 
 
 def _inline(text: str) -> str:

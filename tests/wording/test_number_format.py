@@ -82,6 +82,38 @@ def test_terminal_text():
     ]
 
 
+@pytest.mark.parametrize(
+    ("latex", "text"),
+    [
+        (r"\frac{a}{b + c} \rho \ne e^{-2 t}", "(a/(b + c)) ρ ≠ e^(-2 t)"),
+        (r"\mathbf{P} \widehat{n} \overline{p} \boldsymbol{x} 5\%", "P n̂ p̄ x 5%"),
+        (r"A \cup B \subset C", "A ∪ B ⊂ C"),
+        (r"\operatorname{Var}(x) + \unheard y", "Var(x) + unheard y"),
+        (r"\min(n, c) \ln x", "min(n, c) ln x"),
+    ],
+)
+def test_formulas_in_the_terminal(latex, text):
+    assert to_terminal(f"${latex}$") == text
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        "x^",
+        r"x \verb",
+        r"x \binom",
+        r"x \hat",
+        r"x \frac{1}",
+        r"x \sqrt",
+        r"x \text",
+        "x}{",
+        r"x \begin{pmatrix} 1 &",
+    ],
+)
+def test_a_broken_formula_is_still_shown(broken):
+    assert "x" in to_terminal(f"${broken}$")
+
+
 def test_solutions_join_and_nest():
     first, second = Solution("one", title="A"), Solution("two", title="B", shortened=True)
     joined = "Intro." + first + second.retitled(None)

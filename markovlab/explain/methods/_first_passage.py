@@ -85,7 +85,7 @@ class _Way:
 
     def _from_the_start(self, name: str, letter: str, values: Any, pay: Any, each: Any, result: Any) -> None:
         """From the values between to that of the start. ``each`` gives the value from a returning state."""
-        page, begun = self.page, np.flatnonzero(self.begin != 0)
+        page, begun = self.page, np.flatnonzero(self.begin != 0).tolist()
         _, own = page.translate, {i: page.n(values[i]) for i in begun}
         shown = {j: page.n(x) for j, x in enumerate(values) if j in self.between or self.goal[j]}
         for i in self.returning.tolist():

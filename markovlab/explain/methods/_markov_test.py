@@ -36,7 +36,7 @@ def markov_test(sequences: Any, states: Any = None, *, by: Any = None, lang: str
         ),
     )
     page.lines(
-        r"e_{ijk} = \frac{n_{ij\cdot} \, n_{\cdot jk}}{n_{\cdot j\cdot}}, \qquad "
+        r"e_{ijk} = \frac{n_{ij+} \, n_{+jk}}{n_{+j+}}, \qquad "
         r"\chi^2 = \sum_{i,j,k} \frac{\left(n_{ijk} - e_{ijk}\right)^2}{e_{ijk}}"
     )
     parts, freedoms = [], []
@@ -91,7 +91,7 @@ def markov_test(sequences: Any, states: Any = None, *, by: Any = None, lang: str
     sizes = np.bincount(codes[starts + 1])
     page.lines(
         equal(
-            r"\sum_j n_{\cdot j\cdot}",
+            r"\sum_j n_{+j+}",
             *[added(map(str, sizes))] * (labels.size <= MOST_STATES),
             str(len(starts)),
         )

@@ -32,7 +32,8 @@ def mixing_time(model: Any, distance: Any = 0.25, *, lang: str = "en") -> Soluti
         ),
     )
     page.lines(
-        rf"d_i({t}) = \frac{{1}}{{2}} \sum_j \vert p_{{ij}}({t}) - {share}_j \vert, \qquad d({t}) = \max_i "
+        rf"d_i({t}) = \frac{{1}}{{2}} \sum_j \left| p_{{ij}}({t}) - {share}_j \right|, \qquad d({t}) = "
+        rf"\max_i "
         rf"d_i({t})"
     )
     earlier = answer - 1 if discrete else float(f"{0.9 * answer:.2g}")
