@@ -57,6 +57,7 @@ class AnswerBox:
     ) -> None:
         self._question, self._lang, self._on_answer, self._quiet = question, lang, on_answer, False
         self.kind = kind_of(question)
+        self.watchers: list[Callable[[], Any]] = []  # called when the text has changed
         self.verdict, self.preview = widgets.HTML(layout={"margin": "2px 10px"}), widgets.HTML()
         self._inputs = self._choices() if self.kind == "choice" else [self._text_box()]
         if self.kind != "choice":
@@ -126,6 +127,8 @@ class AnswerBox:
         # Ticks are judged on Check alone: half of them are no answer yet.
         if not self._quiet and not self._question.get("several"):
             self._on_answer(self.text)
+        for watcher in self.watchers:
+            watcher()
 
     def show(self, mark: Mark) -> None:
         self.verdict.value = verdict_html(mark)
@@ -156,6 +159,7 @@ class Form:
         _ = self._ = translator(lang, "exercises")
         self._questions, self._judge, self._given = questions, check, dict(given or {})
         self._hints, self._hints_shown, self._solution = hints, 0, solution
+        self.marks: dict[str, Mark] = {}  # the last verdict on each question
         self.status, self.hints, self.solution = widgets.HTML(), widgets.Output(), widgets.Output()
         self.boxes: dict[str, AnswerBox] = {}
         self.verdicts: dict[str, widgets.HTML] = {}
@@ -198,7 +202,8 @@ class Form:
 
     def _check(self, name: str) -> None:
         answers = self._given | {other: box.text for other, box in self.boxes.items()}
-        self.verdicts[name].value = verdict_html(self._judge(name, answers[name], answers))
+        self.marks[name] = self._judge(name, answers[name], answers)
+        self.verdicts[name].value = verdict_html(self.marks[name])
 
     def _answered(self, name: str) -> None:
         """Judge an answer, and again those that were said to follow, or might follow, from it."""
