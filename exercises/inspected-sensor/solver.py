@@ -1,5 +1,3 @@
-import numpy as np
-
 import markovlab as ml
 
 STATES, SITE = ["S1", "S2", "S3"], ["S1", "S2"]

@@ -218,6 +218,137 @@ def backup_generator(v, slip=None):
     }
 
 
+def first_return(v, slip=None):
+    a, b, c = v.a, v.b, v.c
+    p = filled([[0, a, 0], [c, 0, b], [c, 1 - c, 0]])
+    pi, away = final(p), a * (1 - c) * c  # out, not back, and back
+    third = {"any-return": power(p, 3)[0, 0], "by-then": 1 - a + a * c + away}
+    airport = {"return-for-passage": 1 / pi[2], "no-way-back": 1 / a + 1 / b}
+    return {
+        "square": p**2 if slip == "entry-by-entry" else p @ p,
+        "centre": f"{1 - a}^k" if slip == "never-left" else f"({c} + {a} * {1 - a - c}^k) / {a + c}",
+        "third": third.get(slip, away),
+        "back": {"must-leave": 1 + 1 / c, "share-for-time": pi[0]}.get(slip, 1 + a / c),
+        "airport": airport.get(slip, 1 / a + (1 + c / a) / b),
+        "night": "{S3, S2} closed, period 2\n{S1} transient",
+    }
+
+
+def merged_flows(v, slip=None):
+    p, q = {"not-thinned": (1, 1), "shares-averaged": ((v.p + v.q) / 2,) * 2}.get(slip, (v.p, v.q))
+    rate = p * v.web + q * v.phone
+    a = rate if slip == "rate-for-mean" else rate * v.minutes / 60
+    fewer = sum(poisson(a, m) for m in range(int(v.k) + (slip == "more-than")))
+    return {
+        "rate": rate,
+        "none": poisson(a, 0),
+        "many": fewer if slip == "complement" else 1 - fewer,
+        "gap": f"exp(-{rate} t)",
+        "phoned": q if slip == "turned-round" else q * v.phone / rate,
+        "poisson": "1, 2, 3" if slip == "not-poisson" else "1, 3",
+    }
+
+
+def open_queue(v, slip=None):
+    rho = v.lam * v.minutes / 60 / v.clerks
+    c = 1 if slip == "one-fast-clerk" else int(v.clerks)
+    a, loss = c * rho, 1
+    for n in range(1, c + 1):  # Erlang's loss formula, and from it his formula of delay
+        loss = a * loss / (n + a * loss)
+    waits, spare = loss / (1 - rho * (1 - loss)), v.clerks * (1 - rho) / v.minutes
+    wait = waits / spare + v.minutes * (slip == "all-present")
+    later = "2" if (rho * (100 + v.growth) < 100) != (slip == "load-unchecked") else "3"
+    return {
+        "load": a if slip == "offered" else rho,
+        "empty": waits * (1 - rho) * factorial(c) / a**c,
+        "waits": waits * rho if slip == "someone-waiting" else waits,
+        "queue": wait * v.lam / 60,
+        "wait": wait,
+        "late": (1 if slip == "all-wait" else waits) * (-spare * v.limit).exp(),
+        "later": "1" if slip == "in-proportion" else later,
+    }
+
+
+def steady_server(v, slip=None):
+    lam, mean, variance = v.lam / 60, v.first + v.second, v.first**2 + v.second**2
+    mistaken = {"exponential": 2 * mean**2, "mean-squared": mean**2, "variance": variance}
+    square, rho = mistaken.get(slip, 2 * (variance + v.first * v.second)), lam * mean
+    wait, steady = (lam * x / (2 * (1 - rho)) + mean * (slip == "with-service") for x in (square, mean**2))
+    return {
+        "load": v.lam * mean if slip == "mixed-units" else rho,
+        "square": square,
+        "wait": wait,
+        "present": lam * wait + rho * (slip != "queue-only"),
+        "steady": 0 if slip == "no-wait" else steady,
+    }
+
+
+def repair_budget(v, slip=None):
+    down, found = np.arange(4, dtype=object), {}
+    for n, name in ((1, "one"), (2, "two")):
+        busy = np.minimum(down, n)
+        failing = np.array([1, 1, 1] if slip == "one-machine" else [3, 2, 1]) * v.repair
+        p = shares(np.cumprod([ONE, *(failing / v.life / (n if slip == "both-on-one" else busy[1:]))]))
+        paid = {"paid-when-busy": p @ busy, "one-wage": 1}.get(slip, n)
+        lost = 1 - p[0] if slip == "one-loss" else p @ down
+        parts = (slip != "no-parts") * v.parts * (p @ (3 - down)) / v.life  # a repair for each failure
+        found |= {name: p, f"cost{n}": v.wage * paid + v.loss * lost + parts}
+    return found | {"hire": "1" if (found["cost1"] < found["cost2"]) != (slip == "dearer") else "2"}
+
+
+def discounted_fleet(v, slip=None):
+    r = np.array([v.good, v.worn - v.price * {"no-replacement": 0, "every-year": 1}.get(slip, v.fail)])
+    # The mean income moves geometrically from that of the start to that of the long run.
+    average = (v.fail * r[0] + v.wear * r[1]) / (v.wear + v.fail)
+    memory = 1 if slip == "never-moves" else 1 - v.wear - v.fail
+    value = average / (1 - v.beta) + (r - average) / (1 - v.beta * memory) * (slip != "long-run-average")
+    sound = (v.good - v.beta * v.wear * v.overhaul) / (1 - v.beta)
+    renewed, late = np.array([sound, sound - v.overhaul]), v.beta if slip == "first-year-discounted" else 1
+    return {
+        "income": r,
+        "value": late * value,
+        "fleet": late * value @ [v.fresh, v.old],
+        "renewed": late * renewed,
+        "policy": "1" if (value[1] > renewed[1]) != (slip == "poorer") else "2",
+    }
+
+
+def lumped_pair(v, slip=None):
+    members, targets = 1 + (slip == "members-added"), 1 + (slip == "targets-averaged")
+    mended = v.mu if slip == "one-repair" else 2 * v.mu / targets
+    q = filled([[0, (v.a + v.b) / targets, 0], [members * v.mu, 0, members * v.b], [0, mended, 0]], 0)
+    p = final(q)
+    only_a = {"halved": p[1] / 2, "by-first-failure": p[1] * v.a / (v.a + v.b)}
+    return {
+        "lumped": arrows(q),
+        "final": p,
+        "only_a": only_a.get(slip, p[1] * (v.a * v.mu / (v.a + v.b) + v.b / 2) / (v.mu + v.b)),
+        "other": {"by-a": "1", "by-service": "3"}.get(slip, "2"),
+    }
+
+
+def markov_or_not(v, slip=None):
+    pairs, statistic = np.zeros((2, 2), dtype=object), 0
+    for name, count in vars(v).items():
+        i, j, k = (int(digit) - 1 for digit in name[1:])
+        pairs[i, j] += count
+        pairs[j, k] += count
+    tables = [(v.n121, v.n122, v.n221, v.n222), (v.n111, v.n112, v.n211, v.n212)]
+    for a, b, c, d in tables[slip == "one-table" :]:
+        total = a + b + c + d
+        expected = np.outer([a + b, c + d], [a + c, b + d]) / total
+        divisors = (a, b, c, d) if slip == "by-observed" else expected.flat
+        statistic += ((a * d - b * c) / total) ** 2 * sum(1 / x for x in divisors)
+    verdict = "1" if (statistic > 5.991) != (slip == "wrong-side") else "2"
+    return {
+        "matrix": pairs / pairs.sum() if slip == "of-all-pairs" else [shares(row) for row in pairs],
+        "expected": np.full((2, 2), total / 4) if slip == "even-spread" else expected,
+        "statistic": statistic,
+        "freedom": {"one-freedom": 1, "all-cells": 7}.get(slip, 2),
+        "verdict": "3" if slip == "proved" else verdict,
+    }
+
+
 WORKS = [
     shared_printer,
     seasonal_road,
@@ -226,6 +357,14 @@ WORKS = [
     charging_station,
     inspected_sensor,
     backup_generator,
+    first_return,
+    merged_flows,
+    open_queue,
+    steady_server,
+    repair_budget,
+    discounted_fleet,
+    lumped_pair,
+    markov_or_not,
 ]
 
 
