@@ -16,7 +16,11 @@ def fleet(v, value):
 
 def answers(v, reward):
     value = reward.discounted(factor=v.beta)
-    return {"income": [reward.total(1, "S1"), reward.total(1, "S2")], "value": value, "fleet": fleet(v, value)}
+    return {
+        "income": [reward.total(1, "S1"), reward.total(1, "S2")],
+        "value": value,
+        "fleet": fleet(v, value),
+    }
 
 
 def solve(v):

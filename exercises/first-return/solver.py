@@ -46,7 +46,6 @@ def steps(v, lang):
         "ratio": 1 - v.a - v.c,
         "limit": v.c / (v.a + v.c),
         "rest": v.a / (v.a + v.c),
-        "returning": ml.explain.first_passage(model, "S1", "S1", at=3, lang=lang),
         "reaching": ml.explain.hitting_times(model, "S3", lang=lang),
     }
 

@@ -18,7 +18,9 @@ def costs(v, fitters, wages=None, losses=None, parts=None):
 def solve(v):
     first, second = costs(v, 1).average(), costs(v, 2).average()
     if abs(second - first) <= first / 100:
-        raise ml.MarkovError("one fitter costs within 1% of two, which is too close to call. Change the wage.")
+        raise ml.MarkovError(
+            "one fitter costs within 1% of two, which is too close to call. Change the wage."
+        )
     return {
         "one": shop(v, 1).stationary(),
         "cost1": first,

@@ -26,14 +26,21 @@ DRAWN = {
     "charging-station": "8521e9a8b353",
     "checked-line": "168c253cf27a",
     "delivery-van": "2eed9f2f346b",
+    "discounted-fleet": "af1e5d607166",
     "entries-and-steps": "42ce183acded",
+    "first-return": "39c681ca0c9e",
     "fleet-wear": "f926e0516cd6",
     "help-desk": "59be3ea79c85",
     "inspected-sensor": "d85f869dc09b",
+    "lumped-pair": "098195f349cb",
     "machine-modes": "87e66d67f6fa",
+    "markov-or-not": "4103688f2405",
+    "merged-flows": "2ae6c0d41ea3",
+    "open-queue": "49989b6151f8",
     "part-rework": "423b8654e0f4",
     "planned-service": "53c2eaa77085",
     "processor-load": "38597b2a4471",
+    "repair-budget": "4c3be2a50fbc",
     "repair-crew": "14421143e828",
     "rush-hour": "7da6dd6d1791",
     "seasonal-road": "78068d3d55ac",
@@ -41,6 +48,7 @@ DRAWN = {
     "service-order": "23920fccc8b8",
     "shared-printer": "bdc656993a9c",
     "standby-pair": "91b99b980790",
+    "steady-server": "99beabefa04f",
     "three-cars": "927ee29fe0e5",
     "time-to-failure": "8615ee1b549c",
     "two-pumps": "448e058eb563",
@@ -53,12 +61,9 @@ def test_each_of_the_first_seven_themes_has_every_level():
     assert {theme for theme, _ in places} <= set(THEMES)
 
 
-UNUSED = {"period-ignored", "frozen-generator", "not-poisson", "skipped-state", "restarted-clock"}
-
-
 def test_every_standard_slip_is_used():
     solvers = "".join((load(name).folder / "solver.py").read_text("utf-8") for name in bank_names())
-    assert {slip for slip in SLIPS if f'"{slip}"' not in solvers} <= UNUSED
+    assert not [slip for slip in SLIPS if f'"{slip}"' not in solvers]
 
 
 @pytest.mark.parametrize("name", bank_names())

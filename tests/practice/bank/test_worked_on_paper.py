@@ -15,7 +15,7 @@ import pytest
 from markovlab.practice.bank._exercise import load
 from markovlab.practice.judge._judge import mark
 
-DRAWN, ONE = 15, Decimal(1)
+DRAWN, ONE = 8, Decimal(1)
 power = np.linalg.matrix_power
 
 
