@@ -26,12 +26,14 @@ _MONTHS = {"month": Fraction(1), "year": Fraction(12)}
 _THINGS = {
     "cars": r"vehicles?|машин\w*|автомобил\w*|авто",
     "machines": r"станк\w*|станок|машин\w*",
-    "customers": r"clients?|people|persons?|клиент\w*|заяв\w*|чел\w*|покупател\w*",
+    "customers": r"clients?|visitors?|посетител\w*|people|persons?|клиент\w*|заяв\w*|чел\w*|покупател\w*",
     "calls": r"звон\w*|вызов\w*",
     "orders": r"заказ\w*",
     "checks": r"провер\w*",
     "entries": r"entry|visits?|times|вход\w*|попадани\w*|раза?",
     "failures": r"отказ\w*",
+    "jobs": r"задани\w*",
+    "rides": r"trips?|поезд[ко]\w*",
 }
 _WORD = r"[^\W\d_]+\.?"
 _AFTER_NUMBER = re.compile(
