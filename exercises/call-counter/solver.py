@@ -7,6 +7,10 @@ def flow(v):
     return ml.PoissonFlow(v.rate / 60)
 
 
+def show(v):
+    return {"lam": v.rate / 60}
+
+
 def at_least(count, mean):
     return 1 - sum(ml.PoissonFlow(mean).probability(m, 1) for m in range(count))
 
@@ -61,7 +65,6 @@ def slips(v):
 
 def steps(v, lang):
     return {
-        "lam": v.rate / 60,
         "rising": rising_mean(v),
         "equations": ml.explain.kolmogorov(flow(v).chain(3), lang=lang),
         "tail": ml.explain.poisson(flow(v), length=v.minutes, at_least=3, lang=lang),
