@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from markovlab.files.chains._account import Remark
+from markovlab.files.chains._annotations import check_annotations, used_by_costs
 from markovlab.files.chains._layout import Layout, Pasted
 from markovlab.files.chains._text_form import ARROW, Arrow, ChainText, Kind, Prose, States, Value, parse_text
 from markovlab.files.chains._values import NAME
@@ -39,7 +40,7 @@ def arrow_layout(parsed: ChainText, name: str, text: str) -> Layout:
     sheet = Pasted(name, text=text)
     layout = Layout(sheet, [], 0, [], [2], [], labels=[0, 1], free=True)
     arrows: list[Arrow] = []
-    named = set(parsed.states)
+    named, priced = set(parsed.states), used_by_costs(parsed)
     for line in parsed.lines:
         place = f"{name}, line {line.number}"
         if isinstance(line, Prose) and len(words := line.text.split()) == 3 and named >= set(words[:2]):
@@ -52,7 +53,7 @@ def arrow_layout(parsed: ChainText, name: str, text: str) -> Layout:
             else:
                 arrows.append(line)
         elif isinstance(line, Value):
-            layout.remarks.append(Remark(place, line.statement(), "value"))
+            layout.remarks.append(Remark(place, line.statement(), "value", known=line.name in priced))
         elif isinstance(line, Kind):
             if layout.heading:
                 raise MarkovError(f"{place} gives the kind a second time. Keep one.")
@@ -67,6 +68,7 @@ def arrow_layout(parsed: ChainText, name: str, text: str) -> Layout:
     arrows = _undressed(arrows, layout)
     layout.remarks += _telling_comments(arrows, name)
     _list_edges(arrows, [line for line in parsed.lines if isinstance(line, States)], layout)
+    check_annotations(parsed, layout.states or [], name)
     return layout
 
 

@@ -15,6 +15,7 @@ import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from markovlab.files.chains._values import NAME
 from markovlab.files.tables._cells import clean
@@ -25,6 +26,9 @@ _COMMENT = re.compile(r"(?:^|\s)#(?!\d)")
 _VALUE = re.compile(rf"({NAME})\s*:?=\s*([^=]+)")
 _KIND = re.compile(r"kind\s*[:=]\s*(discrete|continuous)\s*(?:\((.*)\))?", re.IGNORECASE)
 _STATES = re.compile(r"(?:states|состояния)\s*[:=]\s*(.+)", re.IGNORECASE)
+_ANNOTATION = re.compile(r"(working|start|cost|positions)\s*:\s*(.*)", re.IGNORECASE)
+_NAMES = re.compile(r"(?:\([^()]*\)|[^,;])+")
+_PLACE = re.compile(r"\s*([^,]+?)\s*\((-?\d{1,6}),\s*(-?\d{1,6})\)(?:,|$)")
 _ENDINGS = [  # what parts the second state from the value, in order of trust
     re.compile(pattern)
     for pattern in (
@@ -102,6 +106,43 @@ class Arrow(Line):
         return f"{_quote(self.source)} -> {_quote(self.target)}: {self.formula}"
 
 
+@dataclass(frozen=True)
+class Working(Line):
+    names: tuple[str, ...]
+
+    def statement(self) -> str:
+        return "working: " + ", ".join(map(_quote, self.names))
+
+
+@dataclass(frozen=True)
+class Start(Line):
+    name: str
+
+    def statement(self) -> str:
+        return f"start: {_quote(self.name)}"
+
+
+@dataclass(frozen=True)
+class Cost(Line):
+    """Of a step or a unit of time in one state, or of a jump between two."""
+
+    names: tuple[str, ...]
+    formula: str
+
+    def statement(self) -> str:
+        return f"cost: {' -> '.join(map(_quote, self.names))} = {self.formula}"
+
+
+@dataclass(frozen=True)
+class Positions(Line):
+    """Where states stand in a drawing, in pixels from the left and from the top."""
+
+    places: tuple[tuple[str, int, int], ...]
+
+    def statement(self) -> str:
+        return "positions: " + ", ".join(f"{_quote(name)} ({x}, {y})" for name, x, y in self.places)
+
+
 @dataclass
 class ChainText:
     lines: list[Line]
@@ -117,6 +158,18 @@ class ChainText:
     @property
     def arrows(self) -> list[Arrow]:
         return [line for line in self.lines if isinstance(line, Arrow)]
+
+    @property
+    def working(self) -> list[str]:
+        return [name for line in self.lines if isinstance(line, Working) for name in line.names]
+
+    @property
+    def start(self) -> str | None:
+        return next((line.name for line in self.lines if isinstance(line, Start)), None)
+
+    @property
+    def costs(self) -> list[Cost]:
+        return [line for line in self.lines if isinstance(line, Cost)]
 
     @property
     def states(self) -> list[str]:
@@ -164,9 +217,10 @@ def _statements(line: str, end: str) -> list[tuple[str, str]]:
     return [*parts, (line[start:], end)]
 
 
+@lru_cache(maxsize=512)
 def _parse_line(typed: str) -> Line:
     text, comment = clean(typed), ""
-    listing = _STATES.match(text)
+    listing = _STATES.match(text) or text.startswith("working:")
     if len(text) > _LONGEST and not listing:
         return Prose(text)
     if mark := _COMMENT.search(_masked(text)):
@@ -177,14 +231,16 @@ def _parse_line(typed: str) -> Line:
 
 def _parse_statement(text: str) -> Line:
     masked = _masked(text)
+    if (found := _ANNOTATION.fullmatch(masked)) and (
+        line := _parse_annotation(found[1].lower(), text[found.start(2) :])
+    ):
+        return line
     arrows = list(ARROW.finditer(masked))
     if not arrows:
         if kind := _KIND.fullmatch(text):
             return Kind(kind[1].lower(), kind[2] or "")
         if states := _STATES.fullmatch(masked):
-            names = re.finditer(r"(?:\([^()]*\)|[^,;])+", states[1])
-            start = states.start(1)
-            return States(tuple(_unquote(text[start + name.start() : start + name.end()]) for name in names))
+            return States(_names(text[states.start(1) :]))
         value = _VALUE.fullmatch(text)
         return Value(value[1], value[2].rstrip(",; ")) if value else Prose(text)
     arrow = arrows[0]
@@ -195,6 +251,28 @@ def _parse_statement(text: str) -> Line:
                 target, formula = (text[arrow.end() :][slice(*found.span(k))] for k in (1, 2))
                 return Arrow(_unquote(text[: arrow.start()]), _unquote(target), formula.strip())
     return Prose(text)
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(_unquote(text[slice(*name.span())]) for name in _NAMES.finditer(_masked(text)))
+
+
+def _parse_annotation(word: str, text: str) -> Line | None:
+    masked = _masked(text)
+    arrows = list(ARROW.finditer(masked))
+    if word == "cost":
+        found = re.fullmatch(r"([^=:]+)[=:]([^=:]+)", masked)
+        if not found or arrows[1:] or any(a[0][0] in "<↔⇄←" or a.end() > found.end(1) for a in arrows):
+            return Prose(f"cost: {text}")
+        cuts = [0, *(arrows[0].span() if arrows else ()), found.end(1)]
+        names = tuple(_unquote(text[start:end]) for start, end in zip(cuts[::2], cuts[1::2], strict=True))
+        return Cost(names, text[found.start(2) :].strip())
+    if arrows:
+        return None
+    if word == "positions":
+        places = ((_unquote(text[slice(*p.span(1))]), int(p[2]), int(p[3])) for p in _PLACE.finditer(masked))
+        return None if _PLACE.sub("", masked) else Positions(tuple(places))
+    return Working(_names(text)) if word == "working" else Start(_unquote(text))
 
 
 def _quote(name: str) -> str:

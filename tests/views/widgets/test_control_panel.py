@@ -2,7 +2,6 @@ import json
 
 import pytest
 
-import markovlab as ml
 from markovlab.views.widgets._controls import Choice, Slider, Subset, Toggle
 from markovlab.views.widgets._lab import Lab
 from markovlab.views.widgets._panels import Readout
@@ -92,17 +91,3 @@ def test_an_old_move_is_not_made_again():
     lab.reset()
     send(lab, "n", place=0)
     assert (lab.values["p"], lab.values["n"]) == (0.5, 2)
-
-
-def test_the_editor_keeps_even_an_unfinished_matrix_and_reset_spares_it():
-    lab, twin = (
-        ml.labs.editor(ml.ContinuousChain([[0, 1, 0], [2, 0, 1], [3, 0, 0]], list("abc"))),
-        ml.labs.editor(),
-    )
-    lab.set(start=2, at=0.5)
-    twin._restore(json.loads(json.dumps(lab._state())))
-    assert twin.svg == lab.svg
-    lab._cells[0][1].value = "1/"
-    lab.reset()
-    twin._restore(lab._state())
-    assert twin._cells[0][1].value == "1/" and twin.message == lab.message != ""

@@ -167,7 +167,7 @@ def test_a_file_can_be_uploaded_again_once_it_is_mended(page):
             editor.get_by_role("button", name="Upload").click()
         content = f",a,b\na,0,{rate}\nb,2,0\n".encode()
         chooser.value.set_files({"name": "rates.csv", "mimeType": "text/csv", "buffer": content})
-        expect(editor.get_by_role("textbox", name="row 1, column 2")).to_have_value(rate)
+        expect(editor.get_by_role("textbox", name="a → b")).to_have_value(rate)
 
 
 def press(lab, name, times=1):
