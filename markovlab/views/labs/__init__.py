@@ -15,6 +15,7 @@ from markovlab.views.labs._static import colours, plot
 from markovlab.views.labs._trajectories import race, stay_laws
 from markovlab.views.labs._waiting_line import waiting_line
 from markovlab.views.widgets._controls import Choice, Slider, Subset, Toggle
+from markovlab.views.workbench._workbench import workbench
 
 __all__ = [
     "Choice",
@@ -46,4 +47,5 @@ __all__ = [
     "step_by_step",
     "subset_stay",
     "waiting_line",
+    "workbench",
 ]
