@@ -11,9 +11,9 @@ from markovlab.classroom._people import Person
 from markovlab.classroom._rules import Rules
 from markovlab.practice.judge._judge import kind_of
 from markovlab.wording._errors import MarkovError
-from markovlab.wording._language import check_language
+from markovlab.wording._language import check_language, translator
 
-FORMAT = 2  # adds the rules, identifiers and questions of every kind; what format 1 lacks has a default
+FORMAT = 2  # what format 1 lacks has a default
 
 Question = dict[str, Any]  # as Variant.questions gives it
 
@@ -47,6 +47,13 @@ class Task:
 
 
 @dataclass
+class Layout:
+    aim: str = ""
+    room: int = 0  # centimetres for working, under each task
+    two_sided: bool = False
+
+
+@dataclass
 class Manifest:
     title: str
     lang: str
@@ -56,6 +63,16 @@ class Manifest:
     tasks: list[Task]
     students: list[Student] = field(default_factory=list)
     rules: Rules = field(default_factory=Rules)
+    secret: str = ""  # if there is one, the numbers come from it, and no sheet names an exercise or a variant
+    spread: bool = False  # the roster's variants give way where they don't exist or are too alike
+    layout: Layout = field(default_factory=Layout)
+    category: str = ""  # what tells its Moodle category from those of other assignments
+
+    def label(self, number: int, place: int) -> str:
+        """What a sheet calls a question, such as 2b. Tasks count from 1, and their questions from 0."""
+        _ = translator(self.lang, "handouts")
+        letters = _("abcdefghijklmnopqrstuvwxyz")
+        return f"{number}{letters[place % len(letters)] * (1 + place // len(letters))}"
 
     def asked(self, task: Task, variant: str) -> list[Question]:
         """A variant's questions, with the tolerance and the points that count."""
@@ -102,7 +119,7 @@ def _parsed(content: dict[str, Any]) -> Manifest:
     ]
     students = [Student(**one | {"person": Person(**one["person"])}) for one in content["students"]]
     content.update(tasks=tasks, students=students, rules=Rules(**content.get("rules", {})))
-    manifest = Manifest(**content)
+    manifest = Manifest(**content | {"layout": Layout(**content.get("layout", {}))})
     check_language(manifest.lang)
     for student in students:
         if not student.file or any(mark in student.file for mark in "/\\:."):

@@ -27,6 +27,15 @@ from markovlab.cli._options import LANGUAGE, PATH, report, split
 )
 @click.option("--points", metavar="A=5,B.q=2", help="The points of an exercise, or of one of its questions.")
 @click.option("--column", "columns", multiple=True, metavar="name=HEADER", help="A column of the roster.")
+@click.option(
+    "--private", is_flag=True, help="Draw secret numbers, and name no exercise or variant on a sheet."
+)
+@click.option(
+    "--spread", is_flag=True, help="Replace the roster's variants that don't exist or are too alike."
+)
+@click.option("--aim", metavar="TEXT", help="The aim of the work, at the top of every sheet.")
+@click.option("--room", type=int, metavar="CM", help="Room for working under each task.")
+@click.option("--two-sided/--one-sided", default=None, help="Start each sheet of the printout on a new leaf.")
 def assign(
     roster: Path | None, exercises: tuple[str, ...], out: Path, formats: tuple[str, ...], **options: Any
 ) -> None:

@@ -23,7 +23,7 @@ def test_from_roster_to_marks_in_two_sittings(tmp_path):
     form = Form(tmp_path / "monday")
     upload(form.roster, "class.csv", "ФИО;вариант\nОрлова <b>Анна;1\n".encode("cp1251"))
     form.exercises.value = ("airport-arrivals",)
-    form.formats["pdf"].value = False
+    form.formats["pdf"].value = form.private.value = False
     form.make.click()
     files = downloads(form.made)
     sheets = zipfile.ZipFile(io.BytesIO(files["assignment-1-students.zip"]))
@@ -55,3 +55,22 @@ def test_a_saved_archive_stays_inside_a_new_folder(tmp_path, contents):
     (tmp_path / "hw").mkdir()
     upload(Form(tmp_path).saved, "hw.zip", packed.getvalue())
     assert list(contents(tmp_path)) == ["hw-2/instructor/manifest.json"]
+
+
+def test_a_private_assignment_a_ruling_and_the_gradebook(tmp_path):
+    form = Form(tmp_path)
+    upload(form.roster, "class.csv", b"Who,email\nAnn Lee,ann@uni.example\n")
+    form.exercises.value, form.formats["pdf"].value = ("airport-arrivals",), False
+    form.options["columns"].value, form.options["points"].value = "name=Who", "airport-arrivals=4"
+    form.make.click()
+    assert "airport-arrivals" not in (tmp_path / "assignment-1/students/Ann_Lee.ipynb").read_text()
+    upload(form.answers, "a.csv", b"name,1a\nAnn Lee,2\n")
+    form.withhold.value = True
+    form.mark.click()
+    form.question.value, form.ruling.value = "airport-arrivals p", "75%"
+    form.overrule.click()
+    feedback = (tmp_path / "assignment-1/feedback/Ann_Lee.txt").read_text()
+    assert "Score: 3 out of 4" in feedback and "right answer" not in feedback
+    form.export.click()
+    book = zipfile.ZipFile(io.BytesIO(downloads(form.exported)["gradebook.zip"])).read("gradebook.csv")
+    assert book.splitlines()[1] == b"ann@uni.example,Ann Lee,3"

@@ -2,17 +2,50 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext, suppress
 from functools import cache
 
-from markovlab.classroom._manifest import Student, Task
+import numpy as np
+
+from markovlab.classroom._manifest import Manifest, Student, Task
 from markovlab.classroom._outcome import counted, progress
 from markovlab.classroom._people import Person, plain
 from markovlab.practice.bank._exercise import Exercise
 from markovlab.practice.bank._variant import Variant
+from markovlab.practice.judge._judge import kind_of
 from markovlab.wording._errors import MarkovError, listed
 
 _DRAWS = 20  # fresh variants tried for one student before numbers are shared
+_TRIES = 60  # numbered variants solved for one student, in search of one unlike the rest
+
+
+class _Answers:
+    """The numbers that the variants of an exercise have for answers, one row a variant."""
+
+    def __init__(self) -> None:
+        self._rows: list[list[float]] = []
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, answers: Iterable[float]) -> None:
+        self._rows.append(list(answers))
+
+    def _alike(self, row: list[float], table: np.ndarray) -> int:
+        """How many variants share more than half of these answers."""
+        return int((2 * np.isclose(table, row, rtol=1e-4, atol=0).sum(axis=1) > len(row)).sum())
+
+    def has_nearly(self, answers: Iterable[float]) -> bool:
+        return bool(self._rows and self._alike(list(answers), np.array(self._rows)))
+
+    def count_alike(self) -> int:
+        table = np.array(self._rows)
+        return sum(self._alike(row, table) > 1 for row in self._rows)
+
+
+def _numbers(variant: Variant) -> list[float]:
+    return [float(x) for name, x in variant.answers.items() if variant.exercise.asked[name].kind == "number"]
 
 
 def asked_for(exercise: Exercise, person: Person) -> Variant | None:
@@ -30,7 +63,8 @@ def asked_for(exercise: Exercise, person: Person) -> Variant | None:
     except MarkovError as error:
         raise MarkovError(
             f"{person.place}: {error} A blank cell lets the seed choose, and a column headed "
-            f'"{exercise.name}" gives that exercise variants of its own.'
+            f'"{exercise.name}" gives that exercise variants of its own. --spread draws one in place of any that '
+            "does not exist."
         ) from None
 
 
@@ -39,7 +73,7 @@ def allocate(
     task: Task,
     earlier: Sequence[Student],
     newcomers: Sequence[Student],
-    seed: str,
+    manifest: Manifest,
     warnings: list[str],
 ) -> dict[str, Variant]:
     """Give each newcomer a variant, and return those variants by label."""
@@ -48,10 +82,20 @@ def allocate(
     for student in earlier:
         holders[task.keys[student.variants[task.name]].data].append(student.label)
     given: dict[str, Variant] = {}
+    seed, taken = manifest.seed + manifest.secret, _Answers()
+    for key in task.keys.values():
+        taken.add(question["answer"] for question in key.questions if kind_of(question) == "number")
+
+    def is_free(variant: Variant) -> bool:
+        return variant.signature not in holders and not (
+            manifest.spread and taken.has_nearly(_numbers(variant))
+        )
 
     def give(student: Student, variant: Variant) -> None:
         student.variants[task.name] = variant.label
         holders[variant.signature].append(student.label)
+        if variant.label not in task.keys and variant.label not in given:
+            taken.add(_numbers(variant))
         given.setdefault(variant.label, variant)
 
     def identity(student: Student) -> str:
@@ -65,25 +109,40 @@ def allocate(
         return exercise.labels[first:] + exercise.labels[:first]
 
     free = []
-    for student in newcomers:
-        if variant := asked_for(exercise, student.person):
+    for student in sorted(newcomers, key=lot):
+        variant = None
+        with suppress(MarkovError) if manifest.spread else nullcontext():
+            variant = None if manifest.secret else asked_for(exercise, student.person)
+        if variant and (not manifest.spread or is_free(variant)):
             give(student, variant)
         else:
             free.append(student)
     counts: Counter[str] = Counter()
     for student in progress(sorted(free, key=lot), "Choosing variants"):
-        table = map(numbered, () if counts else options(student))  # once used up, it stays so
+        # The table, once used up, stays so. It is public, so a private assignment draws if it can.
+        unused = [] if counts or (manifest.secret and exercise.can_draw) else options(student)
+        table = map(numbered, unused[:_TRIES] if manifest.spread else unused)
         draws = (exercise.draw(f"{identity(student)}\n{n}") for n in range(_DRAWS * exercise.can_draw))
-        if variant := next((v for v in table if v.signature not in holders), None):
+        if variant := next(filter(is_free, table), None):
             give(student, variant)
-        elif variant := next((v for v in draws if v.signature not in holders), None):
+        elif variant := next(filter(is_free, draws), None):
             give(student, variant)
             counts["drawn"] += 1
         else:
             shared = [*map(numbered, options(student))] or [exercise.draw(f"{identity(student)}\n0")]
             give(student, min(shared, key=lambda v: len(holders[v.signature])))
             counts["shared"] += 1
-    if counts["drawn"] and exercise.labels:
+    if manifest.secret and not exercise.can_draw:
+        warnings.append(
+            f"{task.name} can't draw new numbers, so its variants come from its table, in a secret order."
+        )
+    if newcomers and not manifest.spread and 2 * (alike := taken.count_alike()) > len(taken) > 2:
+        warnings.append(
+            f"{task.name}: {alike} of {len(taken)} variants have most of their answers in common with "
+            "another. To choose variants that differ more, make the assignment in a new folder with "
+            "--spread."
+        )
+    if counts["drawn"] and exercise.labels and not manifest.secret:
         warnings.append(
             f"{task.name} has too few numbered variants for everyone, so new ones were drawn for "
             f"{counted(counts['drawn'], 'student')}."

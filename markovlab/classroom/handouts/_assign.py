@@ -3,6 +3,7 @@
 import hashlib
 import math
 import os
+import secrets
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from markovlab.classroom._folder import MANIFEST, changing, settle
-from markovlab.classroom._manifest import Key, Manifest, Student, Task, read_manifest
+from markovlab.classroom._manifest import Key, Manifest, Question, Student, Task, read_manifest
 from markovlab.classroom._outcome import Outcome, counted, progress
 from markovlab.classroom._people import Person, labels, natural, plain, recognise
 from markovlab.classroom._roster import check_size, read_roster
@@ -18,10 +19,12 @@ from markovlab.classroom.handouts._allocate import allocate, asked_for
 from markovlab.classroom.handouts._folder_files import FORMATS, write_handouts
 from markovlab.classroom.handouts._print import require_tools
 from markovlab.classroom.handouts._sheets import Problem, Sheets
+from markovlab.engine.inputs._scalars import whole
 from markovlab.files.tables._read import Source
 from markovlab.files.tables._write import unique_names
 from markovlab.practice.bank._exercise import Exercise, load
 from markovlab.practice.bank._variant import Variant
+from markovlab.practice.judge._judge import key_text, kind_of, mark
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._language import check_language, translator
 
@@ -44,6 +47,11 @@ def assign(
     follow_through: float | str | None = None,
     points: Mapping[str, float] | str | None = None,
     columns: Mapping[str, str] | str | None = None,
+    private: bool = False,
+    spread: bool = False,
+    aim: str | None = None,
+    room: int | None = None,
+    two_sided: bool | None = None,
 ) -> Outcome:
     """Write a sheet for each student to ``out/students``, and key and solutions to ``out/instructor``.
 
@@ -54,6 +62,10 @@ def assign(
     ``tolerance`` is a share such as "1%". ``follow_through`` is the share of its points for an answer that
     follows from an earlier wrong one. ``points`` are by "exercise" or "exercise.question". ``columns`` names
     the roster's headers, as in ``{"name": "Learner"}``.
+
+    With ``private``, the numbers come from a secret, and no sheet names its exercise or variant. With
+    ``spread``, a variant of the roster gives way if it does not exist or is much like another. ``aim`` stands
+    at the top of each sheet, ``room`` is centimetres for working, and ``two_sided`` gives each a new leaf.
     """
     folder = Path(os.path.expanduser(out))
     if folder.exists() and not folder.is_dir():
@@ -64,6 +76,8 @@ def assign(
     settings = {name: str(value) for name, value in given.items() if value is not None}
     manifest = _manifest(folder, chosen, settings, _formats(formats), numbered=roster is None)
     require_tools(manifest.formats)
+    _set_choice(folder, manifest, private, spread)
+    relaid = _set_layout(manifest, aim, room, two_sided, warnings)
 
     asked = {task.name: task.question_ids for task in manifest.tasks}
     before, manifest.rules = manifest.rules, manifest.rules.updated(asked, tolerance, follow_through, points)
@@ -74,12 +88,17 @@ def assign(
 
     people = _people(roster, count, manifest, columns, warnings)
     earlier = list(manifest.students)
-    newcomers = _newcomers(folder, people, earlier, chosen, warnings)
-    problems = {}
+    newcomers = _newcomers(
+        folder, people, earlier, {} if manifest.secret or manifest.spread else chosen, warnings
+    )
+    if manifest.secret and any(any(student.person.wishes.values()) for student in newcomers):
+        warnings.append("the assignment is private, so the roster's variants were passed over.")
+    problems, added = {}, {}
     for task in manifest.tasks:
         exercise = chosen[task.name]
-        variants = _still_the_same(folder, exercise, task, warnings)
-        variants = allocate(exercise, task, earlier, newcomers, manifest.seed, warnings) | variants
+        variants = _still_the_same(folder, exercise, task, manifest.lang, warnings)
+        variants = allocate(exercise, task, earlier, newcomers, manifest, warnings) | variants
+        added[task.name] = list(variants.keys() - task.keys.keys())
         for label in progress(
             sorted(variants.keys() - (() if amended else task.keys.keys()), key=natural), "Solving"
         ):
@@ -93,10 +112,40 @@ def assign(
         earlier + newcomers, key=lambda s: (natural(s.person.group), natural(s.person.filed_as(s.label)))
     )
 
+    if not earlier:
+        codes = "".join(student.code for student in manifest.students)
+        manifest.category = hashlib.sha256(codes.encode()).hexdigest()[:6]
+
     with changing(folder) as draft, tempfile.TemporaryDirectory() as scratch:
-        write_handouts(Sheets(manifest, problems), draft, Path(scratch), grown=bool(newcomers) or amended)
+        write_handouts(
+            Sheets(manifest, problems), draft, Path(scratch), bool(newcomers) or amended or relaid, added
+        )
         draft.write(MANIFEST, manifest.to_json())
     return Outcome(folder, _summary(folder, manifest, earlier, newcomers), warnings + draft.warnings)
+
+
+def _set_choice(folder: Path, manifest: Manifest, private: bool, spread: bool) -> None:
+    if private and not manifest.secret:
+        if manifest.students:
+            raise _different(folder, "it is not private")
+        manifest.secret = secrets.token_hex(16)
+    manifest.spread |= spread
+
+
+def _set_layout(
+    manifest: Manifest, aim: str | None, room: Any, two_sided: bool | None, warnings: list[str]
+) -> bool:
+    """Says whether the layout of an assignment that exists has changed."""
+    if room is not None and (room := whole(room, "the room for working")) > 25:
+        raise MarkovError(f"the room for working is {room} cm. Give at most 25, which is a page.")
+    given = {"aim": aim and " ".join(aim.split()), "room": room, "two_sided": two_sided}
+    old = manifest.layout
+    new = manifest.layout = replace(
+        old, **{name: value for name, value in given.items() if value is not None}
+    )
+    if manifest.students and (new.aim, new.room) != (old.aim, old.room):
+        warnings.append("sheets that exist keep their aim and room; delete any that should be written again.")
+    return bool(manifest.students) and new != old
 
 
 def _items(given: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> list[str]:
@@ -216,7 +265,9 @@ def _newcomers(
     return list(map(Student, names, late, files))
 
 
-def _still_the_same(folder: Path, exercise: Exercise, task: Task, warnings: list[str]) -> dict[str, Variant]:
+def _still_the_same(
+    folder: Path, exercise: Exercise, task: Task, lang: str, warnings: list[str]
+) -> dict[str, Variant]:
     """The variants that were handed out before, once it is sure that they still have the same answers."""
     variants = {}
     for label, key in task.keys.items():
@@ -225,11 +276,8 @@ def _still_the_same(folder: Path, exercise: Exercise, task: Task, warnings: list
         except MarkovError:
             raise _different(folder, f"variant {label} of {task.name} is no longer in the exercise") from None
         same = variant.signature == key.data and set(variant.answers) == set(task.question_ids)
-        if not same or not all(
-            math.isclose(variant.answers[q["id"]], q["answer"], rel_tol=1e-9)
-            and q["tolerance"] == exercise.tolerance
-            for q in key.questions
-        ):
+        asked = {question["id"]: question for question in variant.questions(lang)}
+        if not same or not all(_same_answer(old, asked[old["id"]]) for old in key.questions):
             raise _different(folder, f"variant {label} of {task.name} now has other numbers or answers")
     if exercise.fingerprint != task.fingerprint:
         task.fingerprint = exercise.fingerprint
@@ -238,6 +286,16 @@ def _still_the_same(folder: Path, exercise: Exercise, task: Task, warnings: list
             "wording; delete any that should be written again, and repeat this."
         )
     return variants
+
+
+def _same_answer(old: Question, new: Question) -> bool:
+    if kind_of(old) != kind_of(new) or old.get("tolerance") != new.get("tolerance"):
+        return False
+    return (
+        math.isclose(old["answer"], new["answer"], rel_tol=1e-9)
+        if kind_of(old) == "number"
+        else mark(old, key_text(new)).right
+    )
 
 
 def _code(student: Student, manifest: Manifest) -> str:

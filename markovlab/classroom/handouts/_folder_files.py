@@ -1,17 +1,21 @@
 """The files of students/ and instructor/. A student's files are written once; shared ones are renewed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 from markovlab.classroom._folder import Draft
 from markovlab.classroom._manifest import Manifest, Student
 from markovlab.classroom._outcome import progress
-from markovlab.classroom.handouts._moodle import moodle_xml
+from markovlab.classroom._rules import tidy_points
+from markovlab.classroom.handouts._moodle import left_out, moodle_xml
 from markovlab.classroom.handouts._notebooks import document_notebook, sheet_notebook
 from markovlab.classroom.handouts._print import Printer
 from markovlab.classroom.handouts._sheets import Sheets
+from markovlab.classroom.handouts._tickets import ticket_documents
 from markovlab.files.tables._write import csv_bytes, xlsx_bytes
+from markovlab.practice.judge._judge import key_text, kind_of
 from markovlab.wording._errors import listed
 from markovlab.wording._plain_text import to_terminal
 
@@ -20,8 +24,13 @@ FORMATS = (*_PRINTED, "ipynb", "moodle")
 _MOST_PRINTED = 1000  # sheets in one combined PDF, which is put together in memory
 
 
-def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> None:
-    """Write what the folder lacks and, if the class has `grown`, the files that list all of it."""
+def write_handouts(
+    sheets: Sheets, draft: Draft, scratch: Path, grown: bool, added: Mapping[str, list[str]]
+) -> None:
+    """Write what the folder lacks and, if the class has `grown`, the files that list all of it.
+
+    `added` has each exercise's variants that are new in this run.
+    """
     manifest = sheets.manifest
     printer = Printer(scratch, manifest.lang)
     printed = [kind for kind in manifest.formats if kind in _PRINTED]
@@ -48,7 +57,12 @@ def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> 
     if "pdf" in printed:
         for path, part in _print_runs(manifest):
             if grown or draft.lacks(path):
-                draft.write(path, printer.joined([sheets.sheet(student) for student in part], sheets.title))
+                draft.write(
+                    path,
+                    printer.joined(
+                        [sheets.sheet(student) for student in part], sheets.title, manifest.layout.two_sided
+                    ),
+                )
     if "ipynb" in manifest.formats:
         for path, student in progress(lacking("students", "ipynb").items(), "Notebooks"):
             draft.write(path, sheet_notebook(sheets, student))
@@ -56,7 +70,24 @@ def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> 
         for path, student in progress(lacking("instructor/solutions", "ipynb").items(), "Solutions"):
             draft.write(path, document_notebook(sheets.solution(student)))
     if "moodle" in manifest.formats:
-        shared("instructor/moodle.xml", lambda: moodle_xml(sheets))
+        _write_bank(sheets, draft, grown, added)
+    kind = next(iter(printed), "ipynb")
+    tickets = [f"instructor/tickets.{kind}", f"instructor/tickets-answers.{kind}"]
+    if grown or any(map(draft.lacks, tickets)):
+        documents = ticket_documents(sheets)
+        for path, file in zip(
+            tickets,
+            printer.each(documents, kind) if printed else map(document_notebook, documents),
+            strict=True,
+        ):
+            draft.write(path, file)
+    if "pdf" in printed and (
+        boxed := [one.label for one in manifest.students if not printer.can_print(one.label)]
+    ):
+        draft.warnings.append(
+            f"no font on this computer has all the letters of {listed(boxed)}, so the PDF shows boxes for "
+            "them. Install such a font, delete those sheets and repeat this; or hand out docx or html."
+        )
 
     key, blank = _key(manifest), _blank_table(manifest)
     shared("instructor/key.csv", lambda: csv_bytes(key))
@@ -70,6 +101,25 @@ def write_handouts(sheets: Sheets, draft: Draft, scratch: Path, grown: bool) -> 
         )
 
 
+def _write_bank(sheets: Sheets, draft: Draft, grown: bool, added: Mapping[str, list[str]]) -> None:
+    """Moodle adds whatever it is given, so late variants also get a file with nothing else in it."""
+    if not (first := draft.lacks("instructor/moodle.xml")) and any(added.values()):
+        path = next(name for n in count(1) if draft.lacks(name := f"instructor/moodle-added-{n}.xml"))
+        draft.write(path, moodle_xml(sheets, added))
+        draft.warnings.append(
+            f"if Moodle has this bank already, import only {path}; moodle.xml would repeat the rest."
+        )
+    if first or grown:
+        draft.write(
+            "instructor/moodle.xml",
+            moodle_xml(sheets, {task.name: task.keys for task in sheets.manifest.tasks}),
+        )
+    if first and (lost := left_out(sheets)):
+        draft.warnings.append(
+            f"Moodle can mark only numbers and choices, so its bank leaves out {listed(lost)}."
+        )
+
+
 def _print_runs(manifest: Manifest) -> Iterator[tuple[str, Sequence[Student]]]:
     size = _MOST_PRINTED
     for number, first in enumerate(range(0, len(manifest.students), size), 1):
@@ -78,11 +128,12 @@ def _print_runs(manifest: Manifest) -> Iterator[tuple[str, Sequence[Student]]]:
 
 def _key(manifest: Manifest) -> list[Sequence[object]]:
     plain = cache(to_terminal)
-    header = "student exercise variant question answer exact tolerance group sheet file asked"
+    header = "student exercise variant question answer exact tolerance group sheet file asked points"
     rows: list[Sequence[object]] = [header.split()]
     for student in manifest.students:
         for task, question in manifest.questions(student):
-            exact = question["exact"] if len(question["exact"] or "") < 60 else None
+            exact = question.get("exact") if len(question.get("exact") or "") < 60 else None
+            answer = question["answer"] if kind_of(question) == "number" else key_text(question)
             what = student.label, task.name, student.variants[task.name], question["id"]
             about = (
                 student.person.group or None,
@@ -90,7 +141,9 @@ def _key(manifest: Manifest) -> list[Sequence[object]]:
                 student.file,
                 plain(question["prompt"]).strip(),
             )
-            rows.append([*what, question["answer"], exact, question["tolerance"], *about])
+            rows.append(
+                [*what, answer, exact, question.get("tolerance"), *about, tidy_points(question["points"])]
+            )
     return rows
 
 

@@ -3,60 +3,106 @@
 import base64
 import html
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from markovlab.classroom._manifest import Question, Task
+from markovlab.classroom._manifest import Question
 from markovlab.classroom._outcome import progress
 from markovlab.classroom._people import natural
 from markovlab.classroom.handouts._sheets import Problem, Sheets
+from markovlab.practice.judge._judge import kind_of
 from markovlab.practice.judge._numbers import answer_text, margin
 from markovlab.wording._language import translator
 
+_KINDS = ("number", "vector", "matrix", "choice")
 # A backslash escape, which hides a dollar sign, or else a formula.
 _FORMULA = re.compile(r"\\.|\$\$(.+?)\$\$|\$(?!\s)((?:\\.|[^$\\])+?)\$", re.DOTALL)
 _SLOT = re.compile("\ue000([0-9]+)\ue001")
 
 
-def moodle_xml(sheets: Sheets) -> str:
-    _ = translator(sheets.manifest.lang, "handouts")
-    quiz = Element("quiz")
-    for task in sheets.manifest.tasks:
-        path = "/".join(_plain(name).replace("/", "//") for name in (sheets.title, task.title))
+def left_out(sheets: Sheets) -> list[str]:
+    """The questions that Moodle has no way to mark."""
+    first = {name: next(iter(problems.values())) for name, problems in sheets.problems.items()}
+    return [
+        f"{task} {name}"
+        for task, one in first.items()
+        for name, kind in one.kinds.items()
+        if kind not in _KINDS
+    ]
+
+
+def moodle_xml(sheets: Sheets, variants: Mapping[str, Iterable[str]]) -> str:
+    """``variants`` are the labels to write, by exercise."""
+    manifest, quiz = sheets.manifest, Element("quiz")
+    _ = translator(manifest.lang, "handouts")
+    for task in manifest.tasks:
+        names = f"{sheets.title} ({manifest.category})" if manifest.category else sheets.title, task.title
+        path = "/".join(_plain(name).replace("/", "//") for name in names)
         _field(SubElement(quiz, "question", type="category"), "category", f"$course$/top/{path}")
-        for label in progress(sorted(task.keys, key=natural), "Moodle questions"):
-            name = f"{task.title}, {_('variant {variant}', variant=label)}"
-            quiz.append(_cloze(name, task, sheets.problems[task.name][label], sheets.manifest.lang))
+        for label in progress(sorted(variants[task.name], key=natural), "Moodle questions"):
+            name = f"{task.title}, " + _("variant {variant}", variant=label)
+            if questions := [q for q in manifest.asked(task, label) if kind_of(q) in _KINDS]:
+                quiz.append(_cloze(name, questions, sheets, sheets.problems[task.name][label]))
     indent(quiz)
     xml = '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(quiz, encoding="unicode") + "\n"
     # A database in three-byte UTF-8 refuses these characters. The texts are HTML, which can spell them.
     return re.sub("[\U00010000-\U0010ffff]", lambda wide: f"&amp;#{ord(wide[0])};", xml)
 
 
-def _cloze(name: str, task: Task, problem: Problem, lang: str) -> Element:
-    _ = translator(lang, "handouts")
-    parts = [_html(problem.statement)]
-    for file, picture in problem.pictures.items():
-        parts[0] = parts[0].replace(
-            f'src="{file}"', f'src="@@PLUGINFILE@@/{file}" width="{round(96 * picture.inches)}"'
-        )
-    parts.append(f"<p><strong>{_('Find')}:</strong></p>\n<ul>")
-    for question in task.keys[problem.variant.label].questions:
-        prompt = _html(problem.prompts[question["id"]]).removeprefix("<p>").removesuffix("</p>")
-        parts.append(f"<li>{prompt}: {_gap(question)}</li>")
+def _cloze(name: str, questions: list[Question], sheets: Sheets, problem: Problem) -> Element:
+    _ = translator(sheets.manifest.lang, "handouts")
+    parts = [_html(problem.statement), "<p><strong>" + _("Find") + ":</strong></p>\n<ul>"]
+    for question in questions:
+        is_choice = kind_of(question) == "choice"
+        prompt = problem.with_options(question["id"]) if is_choice else problem.prompts[question["id"]]
+        parts.append(f"<li>{_html(prompt).removeprefix('<p>').removesuffix('</p>')}: {_gaps(question)}</li>")
     advice = _("Here, type decimals and not fractions. A very small number is written as in 2.5e-7.")
-    parts += ["</ul>", _html(f"{problem.precision} {advice}")]
+    parts += ["</ul>", _html(f"{sheets.precision([problem])} {advice}")]
 
     element = Element("question", type="cloze")
     _field(element, "name", _plain(name))
-    text = _field(element, "questiontext", "\n".join(parts), format="html")
-    for file, picture in problem.pictures.items():
-        attached = SubElement(text, "file", name=file, path="/", encoding="base64")
-        attached.text = base64.b64encode(picture.png).decode()
-    _field(element, "generalfeedback", _html(problem.solution), format="html")
+    for tag, page in (("questiontext", "\n".join(parts)), ("generalfeedback", _html(problem.solution))):
+        shown = {file: picture for file, picture in problem.pictures.items() if f'src="{file}"' in page}
+        for file, picture in shown.items():
+            page = page.replace(
+                f'src="{file}"', f'src="@@PLUGINFILE@@/{file}" width="{round(96 * picture.inches)}"'
+            )
+        text = _field(element, tag, page, format="html")
+        for file, picture in shown.items():
+            SubElement(text, "file", name=file, path="/", encoding="base64").text = base64.b64encode(
+                picture.png
+            ).decode()
     SubElement(element, "penalty").text = "0.3333333"
     SubElement(element, "hidden").text = "0"
     return element
+
+
+def _gaps(question: Question) -> str:
+    """A box for each number, or the numbers of the options to choose from."""
+    kind, answer = kind_of(question), question["answer"]
+    if kind == "number":
+        return _gap(question)
+    if kind == "choice":
+        options = "~".join("=" * (k in answer) + f"({k})" for k in range(1, len(question["options"]) + 1))
+        layout = "MULTIRESPONSE_H" if question.get("several") else "MULTICHOICE_H"
+        return f"{{{_weight(question)}:{layout}:{options}}}"
+    rows = [
+        [_gap({"answer": x, "tolerance": question["tolerance"]}) for x in row]
+        for row in ([answer] if kind == "vector" else answer)
+    ]
+    if states := [html.escape(str(state)).replace("{", "&#123;") for state in question.get("states") or ()]:
+        rows.insert(0, states)
+    return (
+        "<table>"
+        + "".join("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in rows)
+        + "</table>"
+    )
+
+
+def _weight(question: Question) -> int:
+    """Moodle takes whole numbers only."""
+    return max(1, round(question.get("points", 1)))
 
 
 def _field(parent: Element, tag: str, text: str, **attributes: Any) -> Element:
@@ -81,11 +127,11 @@ def _gap(question: Question) -> str:
         return f"{answer_text(value)}:{margin(value, question['tolerance']):.6g}"
 
     options = [f"={within(question['answer'])}"]
-    for slip in question["slips"]:
+    for slip in question.get("slips", ()):
         message = html.escape(slip["message"], quote=False).replace("\\", "&#92;").replace("~", "&#126;")
         message = re.sub(r"(?<!&)[#}]", r"\\\g<0>", message)
         options.append(f"%0%{within(slip['value'])}#{message}")
-    return "{1:NUMERICAL:" + "~".join(options) + "}"
+    return f"{{{_weight(question)}:NUMERICAL:{'~'.join(options)}}}"
 
 
 def _html(markdown: str) -> str:

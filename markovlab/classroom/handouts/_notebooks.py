@@ -4,7 +4,6 @@ An answer is a line such as `answer_2_p1 = "..."`. It names its exercise and its
 doesn't matter in which cell it ends up, and reading it takes no kernel.
 """
 
-import base64
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,16 +14,22 @@ from markovlab.classroom._manifest import Manifest, Student
 from markovlab.classroom.handouts._print import Document, Picture
 from markovlab.files.tables._delimited import decode
 from markovlab.files.tables._read import Upload
+from markovlab.practice.bank._pictures import data_address
 from markovlab.wording._errors import MarkovError
 from markovlab.wording._language import translator
 
 if TYPE_CHECKING:
     from markovlab.classroom.handouts._sheets import Sheets
 
-FORMAT = 1
+FORMAT = 2  # an answer may run over several lines
+_IN_LINES = ("matrix", "model", "equations", "steps", "classes")
 
 CODE = re.compile(r"\b[A-Z]{4}-[A-Z]{4}\b")
-_LINE = re.compile(r"^[ \t]*(answer_\d+_\w+)[ \t]*=(?!=)(.*)$", re.MULTILINE)
+_LINE = re.compile(
+    r"""^[ \t]*(answer_\d+_\w+)[ \t]*=(?!=)"""
+    r"""(?:[ \t]*r?(?P<mark>"{3}|'{3})((?:(?!^[ \t]*answer_\d)[\s\S])*?)(?P=mark)|(.*)$)""",
+    re.MULTILINE,
+)
 _QUOTED = re.compile(r"""["'“”«»‘’]+(.*?)["'“”«»‘’]+;?""")
 
 
@@ -35,33 +40,34 @@ class Returned:
 
 
 def variables(manifest: Manifest) -> dict[str, tuple[str, str]]:
-    """The exercise and the question that each answer's variable stands for."""
+    """The exercise and the question that each answer's variable stands for, in the sheet's order."""
     return {
-        _variable(number, question): (task.name, question)
+        # A question's own name could tell which exercise this is.
+        f"answer_{number}_" + (str(place) if manifest.secret else re.sub(r"\W", "_", question)): (
+            task.name,
+            question,
+        )
         for number, task in enumerate(manifest.tasks, 1)
-        for question in task.question_ids
+        for place, question in enumerate(task.question_ids, 1)
     }
-
-
-def _variable(number: int, question: str) -> str:
-    return f"answer_{number}_" + re.sub(r"\W", "_", question)
 
 
 def sheet_notebook(sheets: "Sheets", student: Student) -> str:
     _ = translator(sheets.manifest.lang, "handouts")
     advice = _(
-        "Type each answer between the quotes in the cell under its question, as a decimal or a fraction. "
-        "Type the number itself: the notebook is read, not run, so a variable or a formula is no answer. "
-        "Add as many cells as you like for your working. Save the notebook and hand in the file."
+        "Type each answer between the quotes in the cell under its question. The notebook is read, not run, "
+        "so a variable is no answer. Add as many cells as you like for your working. Save the notebook and "
+        "hand in the file."
     )
-    cells = [_text(f"{sheets.head(student)}\n\n{advice}")]
+    cells, names = [_text("\n\n".join([*sheets.head(student), advice]))], iter(variables(sheets.manifest))
     for number, problem in enumerate(sheets.of(student), 1):
-        text = "\n\n".join([problem.heading(number), problem.statement, problem.precision])
+        text = f"{sheets.heading(number, problem)}\n\n{problem.on_screen}"
         cells += [_text(text, problem.pictures), _code("# " + _("Your working") + "\n")]
-        for question, prompt in problem.prompts.items():
+        for question, label, prompt in sheets.questions(number, problem):
+            blank = 'r"""\n\n"""' if problem.kinds[question] in _IN_LINES else '""'
             cells += [
-                _text(f"`{question}`: {prompt}"),
-                _code(f'{_variable(number, question)} = ""', "answer"),
+                _text(f"**{label}.** {prompt}", problem.pictures),
+                _code(f"{next(names)} = {blank}", "answer"),
             ]
     return _notebook(cells, {"markovlab": {"format": FORMAT, "sheet": student.code}})
 
@@ -71,12 +77,10 @@ def document_notebook(document: Document) -> str:
 
 
 def _text(markdown: str, pictures: Mapping[str, Picture] | None = None) -> dict[str, Any]:
-    cell: dict[str, Any] = {"cell_type": "markdown", "metadata": {}}
+    """Colab shows no attachments, and VS Code no HTML that refers to one, so a picture is its own address."""
     for name, picture in (pictures or {}).items():
-        image = f'<img src="attachment:{name}" alt="\\1" width="{round(96 * picture.inches)}">'
-        markdown = re.sub(rf'!\[([^\]"]*)\]\({re.escape(name)}\)', image, markdown)
-        cell.setdefault("attachments", {})[name] = {"image/png": base64.b64encode(picture.png).decode()}
-    return cell | {"source": markdown.splitlines(keepends=True)}
+        markdown = markdown.replace(f"]({name})", f"]({data_address(picture.png)})")
+    return {"cell_type": "markdown", "metadata": {}, "source": markdown.splitlines(keepends=True)}
 
 
 def _code(source: str, *tags: str) -> dict[str, Any]:
@@ -119,8 +123,11 @@ def read_notebook(file: Upload) -> Returned:
 
 
 def _answers(source: str) -> Iterator[tuple[str, str]]:
-    for variable, rest in _LINE.findall(source):
-        text = rest.split("#")[0].strip()
+    for variable, mark, lines, rest in _LINE.findall(source):
+        if mark:
+            yield variable, lines.strip()
+            continue
+        text = re.sub(r"""^r(?=["'])""", "", rest.split("#")[0].strip())
         if quoted := _QUOTED.fullmatch(text):
             text = quoted[1]
         text = text.strip("\"'`; ")  # a number typed beside the quotes is meant all the same

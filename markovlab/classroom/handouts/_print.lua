@@ -6,7 +6,21 @@ local function as_text(raw)
   return pandoc.Str(raw.text)
 end
 
+-- A paragraph that is U+E002 and a number stands for that many centimetres of empty space.
+local function room(block)
+  local height = #block.content == 1 and block.content[1].t == "Str" and block.content[1].text:match("^\u{E002}(%d+)$")
+  if not height then
+    return nil
+  elseif job.to == "typst" then
+    return pandoc.RawBlock("typst", "#block(height: " .. height .. "cm, breakable: true)")
+  elseif job.to == "html" then
+    return pandoc.RawBlock("html", '<div style="height: ' .. height .. 'cm"></div>')
+  end
+  return pandoc.RawBlock("openxml", string.rep("<w:p/>", 2 * tonumber(height)))
+end
+
 local filter = {
+  Plain = room,
   RawInline = as_text,
   RawBlock = function(raw)
     return pandoc.Para({ as_text(raw) })
@@ -53,6 +67,7 @@ local filter = {
     if job.to == "docx" and #paragraph.content == 1 and paragraph.content[1].t == "Image" then
       return pandoc.Div(paragraph, { ["custom-style"] = "Figure" })
     end
+    return room(paragraph)
   end,
 
   HorizontalRule = function()
@@ -62,12 +77,15 @@ local filter = {
   -- A table whose last column is empty is there to be filled in by hand.
   Table = function(grid)
     local rows = grid.bodies[1] and grid.bodies[1].body or {}
-    local blank = #grid.colspecs == 3
+    local blank, tall = #grid.colspecs == 3, false
     for _, row in ipairs(rows) do
-      blank = blank and #row.cells[3].contents:filter(function(block) return #block.content > 0 end) == 0
+      for _, block in ipairs(blank and row.cells[3].contents or {}) do
+        tall = tall or block.t == "RawBlock"
+        blank = blank and (block.t == "RawBlock" or #block.content == 0)
+      end
     end
     if blank then
-      for column, width in ipairs({ 0.2, 0.56, 0.24 }) do
+      for column, width in ipairs(tall and { 0.12, 0.42, 0.46 } or { 0.12, 0.62, 0.26 }) do
         grid.colspecs[column] = { grid.colspecs[column][1], width }
       end
     end
@@ -80,12 +98,16 @@ local function is_display(block)
   return block.t == "Table" or first and (first.t == "Image" or first.mathtype == "DisplayMath")
 end
 
+local function is_tall(grid)
+  return grid.colspecs[3] and grid.colspecs[3][2] == 0.46
+end
+
 -- A short table stays whole, and a line stays with the formula, table or picture that it leads into.
 local function kept_together(blocks)
   local kept = pandoc.Blocks({})
   for k, block in ipairs(blocks) do
     local prose, rule = block.t == "Para" and not is_display(block), nil
-    if block.t == "Table" and block.bodies[1] and #block.bodies[1].body <= 10 then
+    if block.t == "Table" and block.bodies[1] and #block.bodies[1].body <= 10 and not is_tall(block) then
       rule = "breakable: false"
     elseif prose and (block.content[1].t == "Emph" or blocks[k + 1] and is_display(blocks[k + 1])) then
       rule = "sticky: true"

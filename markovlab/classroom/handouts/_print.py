@@ -19,6 +19,7 @@ from string import Template
 from typing import Any, NamedTuple
 
 from markovlab.wording._errors import MarkovError
+from markovlab.wording._language import translator
 
 _HERE = Path(__file__).parent
 _NEEDS = {"pdf": ("pypandoc", "typst", "pypdf"), "docx": ("pypandoc",), "html": ("pypandoc",)}
@@ -36,6 +37,7 @@ class Document:
     title: str  # plain text, for the footer and the window
     markdown: str
     pictures: Mapping[str, Picture] = field(default_factory=dict, compare=False)
+    secret: bool = False  # every page of its PDF says that it is for the instructor
 
 
 def require_tools(formats: Sequence[str]) -> None:
@@ -79,7 +81,7 @@ class Printer:
                 body = path.read_text(encoding="utf-8")
                 yield page.substitute(lang=self._lang, title=html.escape(document.title), body=body).encode()
 
-    def joined(self, documents: Sequence[Document], title: str) -> bytes:
+    def joined(self, documents: Sequence[Document], title: str, two_sided: bool) -> bytes:
         """One PDF of them all. Typeset as one, a large class's pages would take a gigabyte."""
         from pypdf import PdfReader, PdfWriter
 
@@ -90,11 +92,28 @@ class Printer:
             first, reader = len(writer.pages), PdfReader(self._pdfs[document])
             for page in reader.pages:
                 writer.add_page(page)
+            if two_sided and len(reader.pages) % 2:  # so that no two students share a leaf
+                writer.add_blank_page()
             writer.add_outline_item(title=document.title, page_number=first)
             writer.reset_translation(reader)  # or the writer keeps every reader alive
         writer.add_metadata({"/Title": title})
         writer.write(result)
         return result.getvalue()
+
+    def can_print(self, text: str) -> bool:
+        """Whether some font has every letter. Only the archival kind of PDF complains of a lack."""
+        import typst
+
+        if all(letter <= "\u024f" or "\u0400" <= letter <= "\u045f" for letter in text):
+            return True
+        (self._scratch / "letters.typ").write_text(
+            f"#set document(date: datetime.today())\n#{_string(text)}", encoding="utf-8"
+        )
+        try:
+            typst.compile(str(self._scratch / "letters.typ"), pdf_standards="a-2b")
+        except typst.TypstError:
+            return False
+        return True
 
     def _converted(self, documents: Iterable[Document], to: str) -> Iterator[Document]:
         """Each document once pandoc is done with it. Pandoc works while the caller makes and uses others."""
@@ -159,10 +178,12 @@ class Printer:
         import typst
 
         compiler, title = self._compiler, document.title
+        _ = translator(self._lang, "handouts")
+        band = _string(_("Answers: for the instructor only")) if document.secret else "none"
         lines = [
             '#import "style.typ": sheet',
             f"#set document(title: {_string(title)}, date: none)",
-            f'#sheet({_string(title)}, "{self._lang}", include "{self._stems[document]}.typst")',
+            f'#sheet({_string(title)}, {band}, "{self._lang}", include "{self._stems[document]}.typst")',
         ]
         (self._scratch / "main.typ").write_text("\n".join(lines), encoding="utf-8")
         try:

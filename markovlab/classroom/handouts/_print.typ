@@ -7,9 +7,12 @@
   }
 })
 
-#let sheet(title, lang, body) = page(
+#let sheet(title, band, lang, body) = page(
   paper: "a4",
   margin: (x: 2cm, top: 1.8cm, bottom: 2cm),
+  header: if band != none {
+    block(width: 100%, fill: luma(60), inset: 4pt, align(center, text(9pt, white, weight: "bold", upper(band))))
+  },
   footer: context text(8pt, luma(90), lang: lang)[#title #h(1fr) #counter(page).display()],
   {
     set text(font: "Libertinus Serif", size: 11pt, lang: lang)
@@ -18,6 +21,7 @@
     set math.mat(column-gap: 0.9em, row-gap: 0.35em)
     show heading: set block(above: 1.3em, below: 0.8em)
     show figure: set block(breakable: true)
+    set table.cell(breakable: false)
     show table.cell: set align(horizon)
     show table.cell.where(y: 0): set text(weight: "bold")
     show math.equation: set text(font: ("New Computer Modern Math", "Libertinus Serif"))

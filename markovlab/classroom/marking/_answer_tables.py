@@ -36,7 +36,7 @@ class TableReader:
     def __init__(self, manifest: Manifest, register: Register, note: Callable[[str, str], None]) -> None:
         self._register, self.note = register, note
         self._find_student, self._nearest = cache(register.find), cache(register.nearest)
-        self._find_question = cache(Questions(manifest.tasks).find)
+        self._find_question = cache(Questions(manifest).find)
         self._variables = variables(manifest)
 
     def _join_headers(self, sheet: Sheet) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
-from markovlab.classroom._manifest import Manifest, Student, Task
+from markovlab.classroom._manifest import Manifest, Student
 from markovlab.classroom._people import CANVAS_ID, Person, plain
 from markovlab.classroom.marking._archives import Uploader
 from markovlab.files.tables._headers import LOOKALIKES, fold
@@ -135,13 +135,15 @@ class Register:
 
 
 class Questions:
-    """The questions, by exercise and name: "three-cars p1", "2.p1", or just "p1" if only one is so called."""
+    """The questions, by exercise and name: "three-cars p1", "2.p1", "2a", or "p1" if that is unique."""
 
-    def __init__(self, tasks: Sequence[Task]) -> None:
+    def __init__(self, manifest: Manifest) -> None:
+        tasks = manifest.tasks
         self._meanings: dict[str, set[tuple[str, str]]] = defaultdict(set)
         self._exact = {(task.name, question) for task in tasks for question in task.question_ids}
         for number, task in enumerate(tasks, 1):
-            for question in task.question_ids:
+            for place, question in enumerate(task.question_ids):
+                self._meanings[self._folded(manifest.label(number, place))].add((task.name, question))
                 for exercise in (task.name, task.title, str(number), ""):
                     self._meanings[self._folded(exercise + question)].add((task.name, question))
                     if exercise and len(task.question_ids) == 1:

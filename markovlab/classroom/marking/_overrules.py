@@ -65,7 +65,7 @@ class Targets:
     """Finds what a row overrules. A doubt is an error, since a ruling that is passed over costs marks."""
 
     def __init__(self, manifest: Manifest) -> None:
-        self._register, self._questions = Register(manifest), Questions(manifest.tasks)
+        self._register, self._questions = Register(manifest), Questions(manifest)
         self._exercises = {
             fold(name): task.name
             for number, task in enumerate(manifest.tasks, 1)

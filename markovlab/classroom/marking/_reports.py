@@ -99,7 +99,8 @@ def feedback_text(manifest: Manifest, result: Result, withhold: bool) -> str:
         return _("Score: {score} out of {most}", score=points_text, most=most_text)
 
     def ruled(ruling: Ruling | None) -> list[str]:
-        return [f"{_('Your instructor has set this mark.')} {ruling.comment}".strip()] if ruling else []
+        said = _("Your instructor has set this mark.")
+        return [f"{said} {ruling.comment}".strip()] if ruling else []
 
     lines = [result.student.label, score(result.score, result.out_of), *ruled(result.rulings.get(""))]
     lines += [_("This work came after the deadline.")] * result.late
@@ -109,10 +110,13 @@ def feedback_text(manifest: Manifest, result: Result, withhold: bool) -> str:
         variant = (
             "" if withhold else ", " + _("variant {variant}", variant=result.student.variants[task.name])
         )
-        lines += ["", f"{number}. {task.title}{variant}"]
+        lines += [
+            "",
+            _("Task {number}", number=number) if manifest.secret else f"{number}. {task.title}{variant}",
+        ]
         if ruling := result.rulings.get(task.name):
             lines += [score(ruling.points, sum(v.question["points"] for v in verdicts)), *ruled(ruling)]
-        for verdict in verdicts:
+        for place, verdict in enumerate(verdicts):
             question, said = verdict.question, []
             if verdict.typed:
                 said.append(_("Your answer: {answer}", answer=verdict.typed[:2000]))
@@ -121,6 +125,6 @@ def feedback_text(manifest: Manifest, result: Result, withhold: bool) -> str:
                 said.append(_("The right answer: {answer}", answer=key_of(question, manifest.lang)))
             if verdict.ruling or verdict.points != verdict.mark.right or question["points"] != 1:
                 said += [score(verdict.points, question["points"]), *ruled(verdict.ruling)]
-            lines += ["", f"  {question['id']}: {to_terminal(question['prompt']).strip()}"]
+            lines += ["", f"  {manifest.label(number, place)}: {to_terminal(question['prompt']).strip()}"]
             lines += ["    " + text.replace("\n", "\n      ") for text in said]
     return "\n".join(lines).encode(errors="replace").decode() + "\n"

@@ -95,7 +95,7 @@ class Template:
                     f"{token[0]} is a {type(item).__name__}, which cannot stand here. "
                     "Use a number, a vector or a matrix; or a model or a solution in a paragraph of its own.",
                 )
-            return _graph(item, lang, image)
+            return graph_text(item, lang, image)
 
         return _number_format.localize(_TOKEN.sub(replace, self.text), lang).strip()
 
@@ -140,7 +140,7 @@ def _is_drawn_in_full(model: Any) -> bool:
         return False
 
 
-def _graph(model: Any, lang: str, image: Image | None) -> str:
+def graph_text(model: Any, lang: str, image: Image | None) -> str:
     """A picture, with decimals as the table of variants has them; and a table where it would round data."""
     if not image:
         return _arrows(model, lang)

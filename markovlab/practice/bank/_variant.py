@@ -37,6 +37,7 @@ class Source(Protocol):
 
     name: str
     folder: Path
+    theme: str
     solver: Solver
     tolerance: float
     format: int
