@@ -32,7 +32,7 @@ def test_from_an_uploaded_roster_to_downloaded_marks(table):
     with _browser.jupyterlab(COURSE) as page:
         _browser.open_notebook(page, "instructor.ipynb")
         upload(page, "Upload the class list", table("ФИО;вариант", "Орлова Анна;1", encoding="cp1251"))
-        choices = page.locator(".widget-select-multiple select")
+        choices = page.get_by_label("Exercises")
         choices.select_option(label=choices.get_by_text("birth-death:").text_content())
         page.get_by_role("button", name="Make the assignment").click()
         with zipfile.ZipFile(download(page, "Download the students' sheets")) as sheets:

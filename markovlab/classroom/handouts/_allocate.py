@@ -63,8 +63,8 @@ def asked_for(exercise: Exercise, person: Person) -> Variant | None:
     except MarkovError as error:
         raise MarkovError(
             f"{person.place}: {error} A blank cell lets the seed choose, and a column headed "
-            f'"{exercise.name}" gives that exercise variants of its own. --spread draws one in place of any that '
-            "does not exist."
+            f'"{exercise.name}" gives that exercise variants of its own. --spread draws one in place of '
+            "any that does not exist."
         ) from None
 
 

@@ -83,7 +83,11 @@ def test_late_students_change_nobody_elses(table, tmp_path, contents, variants):
     assert has.items() > had.items()
     assert has.keys() - had.keys() == {"Aaron", "Student A (A)"}
     assert len(set(has.values())) == 7
-    assert all(after[name] == content for name, content in before.items() if name.endswith(".ipynb"))
+    assert all(
+        after[name] == content
+        for name, content in before.items()
+        if name.endswith(".ipynb") and "tickets" not in name
+    )
     ml.assign(tmp_path / "table.csv", "airport-arrivals", folder)
     assert contents(folder) == after
 

@@ -78,7 +78,9 @@ def test_a_ticket_asks_what_if_on_the_students_own_numbers(table, tmp_path):
         text_of(tmp_path / f"a/instructor/{name}.ipynb") for name in ("tickets", "tickets-answers")
     )
     assert re.findall(r"\*\*(\d)\.\*\*", ticket) == ["1", "2", "3"] and "\n> " not in ticket
-    before, after = map(float, re.search(r"It falls from (\S+) to (\S+)\.", solved).groups())
+    before, after = map(
+        float, re.search(r"It falls from (\S+) to (\S+)\.", solved.replace("·10^", "e")).groups()
+    )
     assert before == pytest.approx(poisson.pmf(2, 36), rel=1e-3, abs=0)
     assert after == pytest.approx(poisson.pmf(2, 40 if "10" in ticket else 45), rel=1e-3, abs=0)
 
@@ -87,7 +89,7 @@ def test_every_kind_of_question_from_the_sheet_to_partial_marks(table, tmp_path,
     folder = tmp_path / "a"
     made = ml.assign(table("name,variant", "Ann Lee,1"), PUMPS, folder, formats="ipynb,moodle")
     assert '"pumps model"' in made.warnings[0]
-    key = {row["question"]: row["answer"] for row in rows(folder / "instructor/key.csv")}
+    key = {row["question"]: row["answer"].lstrip("'") for row in rows(folder / "instructor/key.csv")}
     page = next(ElementTree.parse(folder / "instructor/moodle.xml").iter("questiontext")).findtext("text")
     assert page.count(":NUMERICAL:") == 9 + 3 + 1 and page.count(":MULTICHOICE_H:") == 1
 
