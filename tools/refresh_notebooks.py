@@ -2,6 +2,7 @@
 
     python tools/refresh_notebooks.py course/*.ipynb
 
+Each lab's predictions and their pictures are saved with it, for the static site.
 A notebook runs in a temporary copy of its folder. It is left as it was if a cell fails or writes to stderr.
 """
 
@@ -17,6 +18,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+
+from markovlab.pack import _site_predictions
 
 FORMAT = 1
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -67,6 +70,7 @@ def refresh(path: Path) -> None:
             "store_widget_state": False,
             "coalesce_streams": True,
             "timeout": 900,
+            "extra_arguments": [f"--ext={_site_predictions.__name__}"],
         }
         client = NotebookClient(
             notebook, kernel_name="python3", resources={"metadata": {"path": folder}}, **options
@@ -83,6 +87,7 @@ def refresh(path: Path) -> None:
         for key in _PASSING:
             cell.metadata.pop(key, None)
         if cell.cell_type == "code":
+            _site_predictions.tuck_away(cell)
             _clean_outputs(cell, folder)
     title = {"title": notebook.metadata["title"]} if "title" in notebook.metadata else {}
     notebook.metadata = nbformat.from_dict(METADATA | title | {"markovlab": own})

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import json
 import os
 import re
 from dataclasses import dataclass
@@ -18,11 +19,16 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
+from markovlab.pack._site_directions import labelled
+from markovlab.pack._site_predictions import questions_of
 from markovlab.pack._working_copy import Record, course_files
+from markovlab.views.widgets._live import script
 from markovlab.wording._errors import MarkovError
 
 _RECORD = ".markovlab-site.json"
-_LAB = "<p class='note'>In JupyterLab this is a live widget.</p>"
+_WIDGET = "<p class='note'>Run this cell to open it.</p>"
+_STILL = "<p class='note'>A still picture of a lab. Its controls work in the notebook.</p>"
+_TASK = re.compile(r"^ml\.(?:task|exercise)\(.*\)\s*\Z", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class _Page:
     address: str
     body: str = ""
     notebook: str = ""
+    runs: bool = False
 
 
 def export_site(folder: Path) -> Path:
@@ -57,6 +64,7 @@ def _site(course: dict[str, bytes]) -> dict[str, bytes]:
     colours = HtmlFormatter(nobackground=True).get_style_defs(".highlight")
     site = course | {
         "assets/site.css": (own / "_site.css").read_bytes() + colours.encode(),
+        "assets/site.js": script().encode() + (own / "_site.js").read_bytes(),
         "assets/mathjax.js": (mathjax / "es5" / "tex-svg-full.js").read_bytes(),
         "assets/mathjax-license.txt": (mathjax / "LICENSE").read_bytes(),
     }
@@ -81,7 +89,8 @@ def _page(name: str, content: bytes, notebooks: list[str]) -> _Page:
         return link[1] + target._replace(path=_address(target.path)).geturl()
 
     body = re.sub(r'(<a [^>]*?href=")([^"]+)', to_page, "\n".join(map(_cell, cells)))
-    return _Page(heading[1] if heading else name, _address(name), body, quote(name))
+    runs = any(cell.cell_type == "code" for cell in cells)
+    return _Page(heading[1] if heading else name, _address(name), body, quote(name), runs)
 
 
 def _address(notebook: str) -> str:
@@ -90,11 +99,34 @@ def _address(notebook: str) -> str:
 
 def _cell(cell: Any) -> str:
     if cell.cell_type == "markdown":
-        return _markdown(cell.source, cell.get("attachments"))
+        return labelled(_markdown(cell.source, cell.get("attachments")))
     if cell.cell_type != "code" or not cell.source.strip():
         return ""
-    outputs = "".join(f'<div class="output">{_output(output)}</div>' for output in cell.outputs)
-    return highlight(cell.source, PythonLexer(), HtmlFormatter()) + outputs
+    outputs = "".join(f'<div class="output">{_lab(x) or labelled(_output(x))}</div>' for x in cell.outputs)
+    code = cell.source
+    if _TASK.search(code) and not any(map(_is_lab, cell.outputs)):
+        code, outputs = _TASK.sub("", code), f'<section class="task">{outputs}</section>'
+    return (highlight(code, PythonLexer(), HtmlFormatter()) if code.strip() else "") + outputs
+
+
+def _is_lab(output: Any) -> bool:
+    return output.get("data", {}).get("text/plain", "").startswith("<Lab:")
+
+
+def _lab(output: Any) -> str:
+    """A lab's predictions for the page's script, which puts them in place of the folded answers."""
+    if not _is_lab(output):
+        return ""
+    shown, questions = labelled(_output(output)), questions_of(output)
+    if not questions:
+        return shown + _STILL
+    for question in questions:
+        question["reason"] = labelled(question["reason"])
+        for view in (question["asked"], question["before"], question["after"]):
+            view["caption"] = labelled(view["caption"])
+    data = json.dumps(questions, ensure_ascii=False).replace("<", "\\u003c")
+    carried = f'<script type="application/json">{data}</script>'
+    return f'<div class="predictions mathjax_ignore">{shown}{carried}</div>'
 
 
 def _markdown(source: str, attachments: Any = None) -> str:
@@ -118,7 +150,7 @@ def _output(output: Any) -> str:
         if kind in data:
             return _picture(output, kind)
     if "application/vnd.jupyter.widget-view+json" in data:
-        return _LAB
+        return _WIDGET
     return f"<pre>{ansi2html(data.get('text/plain', ''))}</pre>"
 
 

@@ -1,4 +1,5 @@
 import base64
+import json
 import os
 import re
 from urllib.parse import unquote, urlsplit
@@ -58,6 +59,39 @@ def test_every_link_within_the_course_leads_somewhere(site):
                 assert unquote(target.fragment) in anchors, (name, link)
 
 
+def test_the_glossary_is_in_every_page_s_navigation_and_speaks_of_no_lab(site):
+    assert all(page.select("nav a[href='glossary.html']") for page in site[1].values())
+    glossary = site[1]["glossary.html"]
+    assert glossary.select("main table") and not glossary.select(".note")
+
+
+def test_no_page_tells_its_reader_to_use_a_control_that_it_lacks(site):
+    order = re.compile(
+        r"\b(?:[Dd]rag|[Cc]lick|[Ss]liders?|Press|Upload|Shift\+Enter)\b|▶|\b[Rr]un (?:th\w+|each|its) cell"
+        r"|\b(?:and|or|then|[Nn]ow) press\b"
+    )
+    seen = 0
+    for name, page in site[1].items():
+        told = [
+            text
+            for script in page.select(".predictions script")
+            for question in json.loads(script.string)
+            for text in (question["reason"], question["before"]["caption"], question["after"]["caption"])
+        ]
+        blocks = page.select("main :is(p, li, td):not(.predictions *)")
+        for block in [*blocks, *(BeautifulSoup(text, "html.parser") for text in told)]:
+            seen += bool(order.search(block.text))
+            assert not order.search(block.text.partition("In the notebook:")[0]), (name, block.text)
+    assert seen > 10
+
+
+def test_a_task_shows_its_text_and_where_to_do_it(site):
+    tasks = [task for page in site[1].values() for task in page.select(".task")]
+    assert len(tasks) > 20
+    for task in tasks:
+        assert task.select(".in-notebook") and not task.select("input, button, select, textarea"), task.text
+
+
 @pytest.fixture
 def course(monkeypatch):
     picture = base64.b64encode(b"picture").decode()
@@ -110,7 +144,7 @@ def test_a_foreign_or_edited_file_stops_the_export_before_it_writes(course, tmp_
     assert not (tmp_path / "a.html").exists()
 
 
-def test_formulas_pictures_and_folded_answers_work_in_a_browser_that_is_offline(site):
+def test_formulas_pictures_and_predictions_work_in_a_browser_that_is_offline(site):
     program = _browser.chromium()
     if not program and os.environ.get("MARKOVLAB_REQUIRE_BROWSER") != "1":
         pytest.skip("no Chromium or Chrome is installed")
@@ -128,7 +162,5 @@ def test_formulas_pictures_and_folded_answers_work_in_a_browser_that_is_offline(
             assert page.locator("mjx-container svg").count() > 0, name
             assert page.locator("[data-mjx-error], mjx-container [fill=red]").count() == 0, name
             assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), name
-        answer = page.locator("details > :not(summary)").first
-        assert not answer.is_visible()
-        page.locator("summary").first.click()
-        assert answer.is_visible() and failed == []
+            assert page.locator(".predictions .card").count() == len(pages[name].select(".predictions")), name
+        assert failed == []
