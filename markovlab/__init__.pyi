@@ -27,6 +27,7 @@ from markovlab.files.chains._reader import read_chain as read_chain
 from markovlab.files.chains._reader import write_chain as write_chain
 from markovlab.practice import check as check
 from markovlab.practice._self_check import exercise as exercise
+from markovlab.practice.progress._progress import progress as progress
 from markovlab.practice.tasks._task import task as task
 from markovlab.views import labs as labs
 from markovlab.views.graphs._draw import draw as draw

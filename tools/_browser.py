@@ -40,7 +40,9 @@ def chromium() -> str | None:
 
 
 @contextmanager
-def _server(folder: Path, home: Path, dark: bool, program: str) -> Iterator[tuple[str, str]]:
+def _server(folder: Path, home: Path, dark: bool, program: str, crash: bool) -> Iterator[tuple[str, str]]:
+    for left in ("runtime", "workspaces"):
+        shutil.rmtree(home / left, ignore_errors=True)
     theme = {"apputils-extension/themes": {"theme": "JupyterLab Dark" if dark else "JupyterLab Light"}}
     for name, values in (_SETTINGS | theme).items():
         file = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
@@ -75,7 +77,7 @@ def _server(folder: Path, home: Path, dark: bool, program: str) -> Iterator[tupl
             time.sleep(0.1)
         yield f"http://127.0.0.1:{port}", token
     finally:
-        server.terminate()
+        (server.kill if crash else server.terminate)()
         try:
             server.wait(30)
         except subprocess.TimeoutExpired:
@@ -83,12 +85,14 @@ def _server(folder: Path, home: Path, dark: bool, program: str) -> Iterator[tupl
 
 
 @contextmanager
-def _front_end(folder: Path, program: str, path: str, dark: bool, scale: float) -> Iterator[Page]:
+def _front_end(
+    folder: Path, program: str, path: str, dark: bool, scale: float, lasting: Path | None = None
+) -> Iterator[Page]:
     executable = chromium()
     with ExitStack() as stack:
-        home = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
-        copy = shutil.copytree(folder, home / "course")
-        address, token = stack.enter_context(_server(copy, home, dark, program))
+        home = lasting or Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        copy = folder if lasting else shutil.copytree(folder, home / "course")
+        address, token = stack.enter_context(_server(copy, home, dark, program, crash=bool(lasting)))
         browser = stack.enter_context(sync_playwright()).chromium.launch(
             executable_path=executable, args=_FLAGS
         )
@@ -105,6 +109,11 @@ def _front_end(folder: Path, program: str, path: str, dark: bool, scale: float) 
 def jupyterlab(folder: Path, *, dark: bool = False, scale: float = 1) -> AbstractContextManager[Page]:
     """A page with JupyterLab open on a temporary copy of the folder."""
     return _front_end(folder, "jupyterlab", "lab", dark, scale)
+
+
+def visit(folder: Path, home: Path) -> AbstractContextManager[Page]:
+    """JupyterLab on the folder itself, with its own files in ``home``. At the end the server is killed."""
+    return _front_end(folder, "jupyterlab", "lab", False, 1, home)
 
 
 def notebook7(file: Path, *, dark: bool = False) -> AbstractContextManager[Page]:

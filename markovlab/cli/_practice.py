@@ -1,5 +1,6 @@
-"""The commands on the exercise bank."""
+"""The commands on the exercise bank and on students' practice."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -31,3 +32,16 @@ def answers(exercise: str, **options: Any) -> None:
     from markovlab.practice.bank._key import answers_text
 
     show(answers_text(exercise, **options))
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
+@format_option
+def progress(files: tuple[Path, ...], format: str) -> None:
+    """Tabulate a class's progress.
+
+    Each FILE is what a student got from "Download my work" in ml.progress(), or a folder of such files.
+    """
+    from markovlab.practice.progress._class_table import class_table
+
+    show(class_table(files, format))

@@ -7,7 +7,7 @@ from typing import Any
 from IPython.display import display
 
 from markovlab.practice._answer_boxes import Form
-from markovlab.views.widgets._live import Live
+from markovlab.practice._kept_form import KeptForm
 from markovlab.wording._language import translator
 
 _DPI, _SCREEN_DPI = 192, 96
@@ -42,9 +42,7 @@ def show_text(markdown: Callable[[Any], str], lang: str) -> None:
         display({"text/markdown": text.strip(), "text/plain": text.strip()}, raw=True)
 
 
-def show(statement: Callable[[Any], str], form: Form, lang: str, on_paper: str = "") -> None:
+def show(statement: Callable[[Any], str], form: Form, work: str, lang: str, on_paper: str = "") -> None:
     """``on_paper`` is Markdown that stands for the form where no kernel runs."""
-    _ = translator(lang, "exercises")
     show_text(statement, lang)
-    note = _("Run this cell to get answer boxes, hints and the solution.")
-    display(Live(form.widget, note, fallback={"text/markdown": f"{on_paper}\n\n*{note}*".strip()}))
+    display(KeptForm(form, work, lang, on_paper))

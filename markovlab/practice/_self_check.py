@@ -146,7 +146,7 @@ class Task:
             return
         from markovlab.practice._exercise_page import show
 
-        show(self._markdown, self._form(), self._lang)
+        show(self._markdown, self._form(), f"{self.name}/{self.variant}", self._lang)
 
     def _form(self) -> Any:
         from markovlab.practice._answer_boxes import Form

@@ -80,6 +80,9 @@ class Lesson:
         """The tasks that have a text, in its order."""
         return list(self._lines)
 
+    def text(self, name: str) -> TaskText:
+        return TaskText("\n".join(self._lines[name]), self._file, self._names)
+
     def read(self, name: str) -> tuple[TaskText, dict[str, Any], dict[str, Any]]:
         """A task's text, its questions in the text's order, and the other values that the text may show."""
         if name not in self.builders:
@@ -88,7 +91,7 @@ class Lesson:
             )
         if name not in self._lines:
             raise MarkovError(f'{self._file} has no text for "{name}". Begin one with "# {name}: Its title".')
-        text, found = TaskText("\n".join(self._lines[name]), self._file, self._names), self.builders[name]()
+        text, found = self.text(name), self.builders[name]()
         if isinstance(found, Asked | Predicted):
             found = {next(iter(text.questions)): found}
         asked = {key: item for key, item in found.items() if isinstance(item, Asked | Predicted)}

@@ -50,4 +50,5 @@ def attach(
         announce(Attempt(work, outcome.name, "prediction", outcome.given, verdict))
 
     ask(lab, [_prediction(name, item, text, values, lang) for name, item in asked.items()], tell, lang)
+    lab._work = work
     return lab

@@ -164,7 +164,7 @@ class LessonTask:
             hints=self._hints,
             solution=lambda: f"**{heading}**\n\n{self.solution().markdown}",
         )
-        show(self._story, form, self._lang, on_paper=self._question_list())
+        show(self._story, form, self._name, self._lang, on_paper=self._question_list())
 
 
 @overload

@@ -7,20 +7,24 @@ is made, and the browser holds back moves until the kernel has answered, so drag
 import textwrap
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from html import escape
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import ipywidgets
 import traitlets
 from matplotlib.figure import Figure
 
+from markovlab.files.work._store import Store
 from markovlab.views.picture._frames import Panel, compose
 from markovlab.views.picture._marks import Frame, Mark, Text, svg
 from markovlab.views.picture._paint import DPI, SHARPNESS, encoded, figure_of
 from markovlab.views.picture._style import number, plain
 from markovlab.views.widgets._control_panel import ControlPanel, restore, stored, text_of
 from markovlab.views.widgets._controls import Control, value_of
+from markovlab.views.widgets._keeping import image
+from markovlab.views.widgets._lab_parts import key_for, parts_of, signature, state_of
 from markovlab.views.widgets._live import Bundle, Live, close_tree, fault, notice, sentence
 from markovlab.views.widgets._panels import Formulas, Graph, Note, Veil
 from markovlab.views.widgets._typeset import formula
@@ -29,6 +33,7 @@ from markovlab.wording._language import translator
 
 WIDTH = 900  # what JupyterLab leaves for an output on a 1366-pixel screen with the sidebar open
 VEILS = ("nothing", "caption", "plots", "picture")  # what a question may hide; "plots" spares the graphs
+_KEYS: WeakKeyDictionary["Lab", str] = WeakKeyDictionary()  # where the open labs are stored
 
 
 def _sorted(shown: list[Any]) -> tuple[list[list[Panel]], list[Note], list[Formulas]]:
@@ -82,7 +87,8 @@ class Lab(Live):
         self._page = Frame(0, 0, WIDTH, height or 110)
         self._held = False
         self._quiz: Any = None
-        self._watchers: list[Callable[[], Any]] = []  # called whenever ``_state`` may have changed
+        self._work = ""  # the id of the task that it belongs to
+        self._first: dict[str, Any] = {}  # its state when it was first shown
         self._drawing = self.message = self._equations = ""
         self.error: Exception | None = None
 
@@ -157,7 +163,7 @@ class Lab(Live):
         """Put a quiz's card beside the controls."""
         if self._quiz:
             close_tree(self._quiz.widget)
-        self._quiz = quiz
+        self._quiz, self._lang = quiz, quiz.lang
         self._panel.arrange(narrow=True, lang=quiz.lang)
         self._desk.children = (self._desk.children[0], quiz.widget)
 
@@ -176,6 +182,40 @@ class Lab(Live):
             for name, kept in state.get("controls", {}).items():
                 if name in self.controls:
                     restore(self.controls[name], kept)
+
+    def _key(self, store: Store) -> str:
+        self._first, model = self._state(), None
+        if self._work:
+            return f"lab:{self._work}"
+        with suppress(Exception):  # a lab may open where it has no model
+            model = self._model_at(self._opening)
+        _KEYS[self] = key_for(signature(self._title, self.controls, model), store, list(_KEYS.values()))
+        return _KEYS[self]
+
+    def _parts(self) -> dict[str, Any]:
+        return parts_of(self._state(), self._first) if self._first else {}
+
+    def _take(self, parts: Mapping[str, Any]) -> None:
+        self._restore(state_of(parts, self._first))
+
+    def _saved(self) -> str:
+        """The lab as the student sees it, so what an open question hides stays hidden."""
+        _ = translator(self._lang, "labs")
+        veil = self._quiz.veil if self._quiz else "nothing"
+        rows = [self._quiz.so_far()] if self._quiz else []
+        rows.append(f"<p>{escape(', '.join(self._settings()))}</p>")
+        if veil in ("plots", "picture"):
+            rows.append(image(self._veiled(veil), _("Predict first.")))
+        elif self.message:
+            rows.append(f"<p>{escape(self.message)}</p>")
+        elif self._marks:
+            rows.append(image(self.svg, self._title))
+        if veil == "nothing" and not self.message:
+            rows += [*(f"<p>{escape(note.text)}</p>" for note in self._notes), self._equations]
+        if text := self._state().get("text"):  # a model that was typed or drawn
+            rows.append(f"<pre>{escape(text)}</pre>")
+        note = _("Run this cell to go on from here.")
+        return f"{''.join(rows)}<p><i>{note}</i></p>"
 
     def _redraw(self, _: Any = None) -> None:
         if self._held:
@@ -202,10 +242,6 @@ class Lab(Live):
             self.error = error
         self._present(self._quiz.veil if self._quiz else "nothing")
         self._tell()
-
-    def _tell(self) -> None:
-        for watcher in self._watchers:
-            watcher()
 
     def _present(self, veil: str) -> None:
         """Send the picture. What is veiled is not sent, so that a screen reader cannot tell it either."""
@@ -279,6 +315,6 @@ class Lab(Live):
         for widget in self.controls.values():
             close_tree(widget)
         self._memories.clear()
-        self._watchers.clear()
+        _KEYS.pop(self, None)
         self._shown, self._quiz, self._model_at = [], None, lambda values: None
         self._show = lambda **_: []  # the notebook's history may keep the lab, but need not keep its models

@@ -32,7 +32,20 @@ function nameInputs(root) {
   }
 }
 
-function render({ el }) {
+// A box sends its text only on Enter or when it is left, and a long answer should not wait for that.
+function reportDrafts(root, model) {
+  root.addEventListener("input", ({ target }) => {
+    const box = target.closest("[class*=markovlab-draft-]");
+    if (!box || !target.matches("textarea, [type=text]")) return;
+    const number = Number(box.className.match(/markovlab-draft-(\d+)/)[1]);
+    box.draftTimer ??= setTimeout(() => {
+      box.draftTimer = null;
+      model.send({ number, text: target.value });
+    }, 300);
+  });
+}
+
+function render({ model, el }) {
   if (!window.markovlabKeepsKeys) {
     window.markovlabKeepsKeys = true;
     for (const kind of ["keydown", "keypress"]) window.addEventListener(kind, keepKey, true);
@@ -48,6 +61,7 @@ function render({ el }) {
     const root = el.closest(ROOT);
     if (!root) return void (timer = setTimeout(start, 100));
     nameInputs(root);
+    reportDrafts(root, model);
     changes.observe(root, { subtree: true, childList: true, attributeFilter: ["title"] });
   };
   start();

@@ -2,16 +2,22 @@
 
 import traceback
 from base64 import b64encode
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from functools import wraps
 from html import escape
-from importlib.resources import files
 from typing import Any
 
 import anywidget
 import ipywidgets
-from IPython import get_ipython
+from IPython.display import display
 
+from markovlab.files.work._session import current_store, in_jupyter, running_cell
+from markovlab.files.work._store import Store
+from markovlab.views.widgets._keeping import Keeping
+from markovlab.views.widgets._scripts import resource as resource
+from markovlab.views.widgets._scripts import script as script
+from markovlab.views.widgets._typeset import rich
 from markovlab.wording._errors import MarkovError
 
 Bundle = dict[str, Any]
@@ -22,18 +28,9 @@ _OLD_WIDGETS = ipywidgets.__version__.startswith("7.")  # as on Colab
 _BY_CELL: dict[Hashable, tuple[Any, list["Live"]]] = {}
 
 
-def resource(path: str) -> str:
-    """A file of the views, such as "widgets/_lab.css"."""
-    return files("markovlab.views").joinpath(path).read_text(encoding="utf-8")
-
-
-def script(*paths: str) -> str:
-    """Files of JavaScript as one module, after the helpers that they share. Nothing is fetched to run it."""
-    return "".join(map(resource, ("widgets/_dom.js", *paths)))
-
-
 class _Keeper(anywidget.AnyWidget):
-    """Unseen. It keeps the keys pressed in its box from the notebook's shortcuts, and names the inputs."""
+    """Unseen. It keeps the keys pressed in its box from the notebook's shortcuts, names the inputs, and
+    reports what is typed in an answer box before it is entered."""
 
     _esm = resource("widgets/_live.js")
 
@@ -70,9 +67,7 @@ def close_tree(widget: ipywidgets.Widget) -> None:
 
 def _adopt(live: "Live") -> None:
     """Note which cell made the widget, and close those of its earlier runs and of deleted cells."""
-    kernel = getattr(get_ipython(), "kernel", None)
-    request = kernel.get_parent() if kernel else {}
-    if request.get("header", {}).get("msg_type") != "execute_request":
+    if not (request := running_cell()):
         return
     about, run = request.get("metadata", {}), request["header"]["msg_id"]
     cell = about.get("cellId") or request["content"]["code"]  # not every front end names its cells
@@ -88,7 +83,14 @@ class Live:
 
     No key pressed in it reaches the notebook's shortcuts, except the one that saves. An unseen last child
     of the box sees to that, and gives each input its description or tooltip as an accessible name.
+
+    Where a person is at work, a subclass with a ``_key`` has its ``_parts`` stored whenever it calls
+    ``_tell``, and gets them back through ``_take`` when it is first shown.
     """
+
+    _lang = "en"
+    _wait = 0.3  # seconds from a change to its storing, so that a drag is stored a few times and not always
+    _keeping: Keeping | None = None
 
     def __init__(
         self, widget: ipywidgets.Widget, text: str, fallback: Bundle | Callable[[], Bundle] | None = None
@@ -100,6 +102,7 @@ class Live:
         self.widget.observe(self._keep_keys, "children")
         self._text, self._fallback = text, fallback
         self._about: Bundle = {}
+        self._watchers: list[Callable[[], Any]] = []  # called whenever the student's work may have changed
         _adopt(self)
 
     def _keep_keys(self, _: Any = None) -> None:
@@ -108,7 +111,53 @@ class Live:
 
     def close(self) -> None:
         """Take the widget off the page and free it."""
+        if self._keeping:
+            self._keeping.settle(closing=True)
+        self._keeping = None
+        self._watchers.clear()
         close_tree(self.widget)
+
+    def _tell(self) -> None:
+        for watcher in self._watchers:
+            watcher()
+        if self._keeping:
+            self._keeping.changed(self._wait)
+
+    def _key(self, store: Store) -> str:
+        return ""
+
+    def _parts(self) -> dict[str, Any]:
+        return {}
+
+    def _take(self, parts: Mapping[str, Any]) -> None:
+        """The reverse of ``_parts``. What no longer fits is passed over."""
+
+    def _saved(self) -> str:
+        """HTML that stands for the widget in a saved notebook."""
+        still = self._fallback() if callable(self._fallback) else self._fallback or {}
+        return still.get("text/html") or rich(still.get("text/markdown", self._text))
+
+    def _keep(self) -> Keeping:
+        if not self._keeping:
+            store = current_store()
+            key = self._key(store) if store else ""
+            if store and (parts := store.record().read(key)):
+                with suppress(Exception):  # whatever is stored, the widget must open
+                    self._take(parts)
+            self._keeping = Keeping(self.widget, key, self._parts, self._saved, self._lang)
+            self._keeping.warn_of_host()
+            self._keeping.tell_troubles()
+        return self._keeping
+
+    def _view(self) -> Bundle:
+        return {_VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}}
+
+    def _ipython_display_(self) -> None:
+        keeping = self._keep() if self.widget.comm and (in_jupyter() or current_store()) else None
+        if not keeping or not in_jupyter():
+            raise NotImplementedError  # which tells IPython to ask for the bundle
+        display(self._view() | {"text/plain": ""}, raw=True)
+        keeping.show_copy()
 
     def __repr__(self) -> str:
         return self._text
@@ -120,7 +169,7 @@ class Live:
             for kind, item in fallback.items()
         }
         if self.widget.comm:
-            data[_VIEW] = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+            data |= self._view()
         return data | {"text/plain": self._text}, self._about
 
 

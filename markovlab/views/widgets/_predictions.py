@@ -81,6 +81,12 @@ class Prediction:
     def hidden(self) -> str:
         return self.veil or ("nothing" if self.after else "picture")
 
+    def accepted(self, expected: float) -> tuple[float, float]:
+        """The lowest and the highest number that is right."""
+        share = 0 if isinstance(expected, int) else self.tolerance + 1e-9
+        room = max(self.within * (1 + 1e-9), share * abs(expected), 1e-12 * (abs(expected) < 1e-15))
+        return expected - room, expected + room
+
 
 class Outcome(NamedTuple):
     """A commitment and its verdict. ``given`` is the key of a choice, or the text that was typed."""
@@ -173,9 +179,8 @@ class Quiz:
             if given not in prediction.options:
                 raise MarkovError(f"{quoted(given)} is not a choice. They are {listed(prediction.options)}.")
             return Outcome(prediction.name, given, given in _keys(expected), expected, reason)
-        share = 0 if isinstance(expected, int) else prediction.tolerance + 1e-9
-        room = max(prediction.within * (1 + 1e-9), share * abs(expected), 1e-12 * (abs(expected) < 1e-15))
-        right = expected - room <= _typed_value(prediction, given) <= expected + room
+        low, high = prediction.accepted(expected)
+        right = low <= _typed_value(prediction, given) <= high
         return Outcome(prediction.name, str(given), bool(right), expected, reason)
 
     def commit(self, given: Any) -> Outcome:
@@ -285,7 +290,8 @@ class Quiz:
         said = _("you said “{given}”, and the answer is “{answer}”.", given=given, answer=answer)
         if outcome.right and prediction.options:
             said = given.rstrip(".") + "."
-        moves = f'<div class="markovlab-moves">{escape(self._moves)}</div>' * bool(self._moves)
+        moved = bool(self._moves) and prediction is self.current
+        moves = f'<div class="markovlab-moves">{escape(self._moves)}</div>' * moved
         return f"<b>{word}</b> {said} {rich(outcome.reason)}{moves}"
 
     def _draw(self) -> None:
@@ -344,6 +350,16 @@ class Quiz:
         self.put()
         if state.get("exploring"):
             self.explore()
+
+    def so_far(self) -> str:
+        """The questions that were answered, with their verdicts, and the open one."""
+        items = []
+        for prediction in self.predictions:
+            if outcome := self.outcomes.get(prediction.name):
+                items.append(f"{rich(prediction.question)}<br>{self._verdict(prediction, outcome)}")
+            elif prediction is self.current:
+                items.append(rich(prediction.question))
+        return f"<ul>{''.join(f'<li>{item}</li>' for item in items)}</ul>"
 
     def on_paper(self, picture: str) -> str:
         """The questions for a page with no kernel. The answers come last, since not every viewer folds."""

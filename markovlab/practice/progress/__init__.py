@@ -1,0 +1,1 @@
+"""What a student has done, for the student and for the instructor."""
