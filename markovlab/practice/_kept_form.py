@@ -55,7 +55,7 @@ class KeptForm(Live):
             self._drafts[name] = text
         self._tell()
 
-    def _key(self, store: Store) -> str:
+    def _store_key(self, store: Store) -> str:
         return f"answers:{self._work}"
 
     def _chosen(self, name: str) -> list[str]:
@@ -80,7 +80,7 @@ class KeptForm(Live):
             return ", ".join(str(options.index(text) + 1) for text in part["chosen"])
         return written_text(part)
 
-    def _take(self, parts: Mapping[str, Any]) -> None:
+    def _take_parts(self, parts: Mapping[str, Any]) -> None:
         form, checked = self._form, []
         for name, box in form.boxes.items():
             with suppress(KeyError, TypeError, ValueError):

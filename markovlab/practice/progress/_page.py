@@ -9,6 +9,7 @@ import mistune
 from markovlab.files.work._record import STUDENT, written_text
 from markovlab.files.work._store import Store
 from markovlab.practice._kept_form import as_typed
+from markovlab.practice._verdicts import Attempt, listeners
 from markovlab.views.widgets._carrier import Carrier
 from markovlab.views.widgets._live import Live, named
 from markovlab.wording._language import translator
@@ -34,9 +35,21 @@ class Page(Live):
         super().__init__(box, "<Progress>", lambda: {"text/html": self._report.value})
         self._refresh()
         self.name.observe(lambda change: store.put(STUDENT, {"name": {"text": change.new}}), "value")
+        listeners.append(self._heard)
+
+    def _heard(self, attempt: Attempt) -> None:
+        if len(self._store.record().tries) != self._counted:
+            self._refresh()
+
+    def close(self) -> None:
+        """Take the page away, and stop following the answers."""
+        if self._heard in listeners:
+            listeners.remove(self._heard)
+        super().close()
 
     def _refresh(self) -> None:
         _, record = translator(self._lang, "progress"), self._store.record()
+        self._counted = len(record.tries)
         others = "".join(
             f"<div>{escape(key.partition(':')[2] or key)}: {escape(part)}</div>{as_typed(text)}"
             for key, part, text in sorted(record.others)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 from markovlab.files.tables._read import read_bytes
@@ -11,7 +12,7 @@ from markovlab.files.work._record import Record
 from markovlab.files.work._session import SETTING, current_store, notebook_name
 from markovlab.files.work._store import Store
 from markovlab.practice._self_check import Task, exercise
-from markovlab.practice.progress._standing import Piece, Standing, course
+from markovlab.practice.progress._standing import Outline, Piece, Standing, course
 from markovlab.wording._errors import MarkovError, warn
 from markovlab.wording._language import check_language, translator
 from markovlab.wording._markdown import escape, table, to_terminal
@@ -29,8 +30,12 @@ class Progress:
     def __init__(self, store: Store | None, lang: str) -> None:
         self._store, self._lang, self._ = store, lang, translator(lang, "progress")
 
+    @cached_property
+    def _outline(self) -> Outline:
+        return course(self._lang)
+
     def _standing(self) -> Standing:
-        return Standing(self._store.record() if self._store else Record(), course(self._lang), self._lang)
+        return Standing(self._store.record() if self._store else Record(), self._outline, self._lang)
 
     def _stored(self) -> Store:
         if not self._store:
@@ -76,7 +81,7 @@ class Progress:
         for number, pieces in standing.lessons.items():
             if any(piece.tries for piece in pieces):
                 share = _("{done} of {count}", done=sum(piece.done for piece in pieces), count=len(pieces))
-                begun = ", ".join(escape(piece.title) for piece in pieces if piece.tries and not piece.done)
+                begun = "; ".join(escape(piece.title) for piece in pieces if piece.tries and not piece.done)
                 rows.append([number, share, "".join(map(_mark, pieces)), begun])
         if rows:
             yield table([_("Lesson"), _("Done"), _("Tasks, in order"), _("Begun")], rows)

@@ -13,6 +13,7 @@ from markovlab.practice.bank._exercise import Exercise, bank_names
 from markovlab.practice.tasks._lesson import lesson, numbers
 from markovlab.wording._errors import MarkovError
 
+Outline = dict[str, list[tuple[str, str, list[str]]]]
 _EXERCISE = re.compile(r'ml\.exercise\(\s*\\"([\w-]+)\\"')  # as a notebook's file has it
 
 
@@ -22,6 +23,7 @@ def _exercise(name: str) -> Exercise | None:
     return Exercise(bundled("exercises") / name) if name in bank_names() else None
 
 
+@cache
 def _exercises_of(number: str) -> list[str]:
     books = sorted(bundled("course").glob(f"{number}-*.ipynb"))
     named = (name for book in books for name in _EXERCISE.findall(book.read_text(encoding="utf-8")))
@@ -53,7 +55,7 @@ class Piece:
         return [x for x in self.tries if x.status in ("slip", "wrong") and x.kind != "prediction"]
 
 
-def course(lang: str = "en") -> dict[str, list[tuple[str, str, list[str]]]]:
+def course(lang: str = "en") -> Outline:
     """For each lesson, the id, the title and the questions of its tasks."""
     found = {}
     for number in numbers():
@@ -68,9 +70,7 @@ def course(lang: str = "en") -> dict[str, list[tuple[str, str, list[str]]]]:
 class Standing:
     """``outline`` is what ``course`` gives. A task that the course no longer has is left out."""
 
-    def __init__(
-        self, record: Record, outline: dict[str, list[tuple[str, str, list[str]]]], lang: str = "en"
-    ):
+    def __init__(self, record: Record, outline: Outline, lang: str = "en"):
         self.name = " ".join(written_text(record.read(STUDENT).get("name")).split())
         self.tries = record.tries
         self.lessons = {number: [Piece(*task) for task in tasks] for number, tasks in outline.items()}

@@ -24,7 +24,7 @@ from markovlab.views.picture._style import number, plain
 from markovlab.views.widgets._control_panel import ControlPanel, restore, stored, text_of
 from markovlab.views.widgets._controls import Control, value_of
 from markovlab.views.widgets._keeping import image
-from markovlab.views.widgets._lab_parts import key_for, parts_of, signature, state_of
+from markovlab.views.widgets._lab_parts import key_for, parts_of, signature, state_of, yield_to_file
 from markovlab.views.widgets._live import Bundle, Live, close_tree, fault, notice, sentence
 from markovlab.views.widgets._panels import Formulas, Graph, Note, Veil
 from markovlab.views.widgets._typeset import formula
@@ -88,6 +88,7 @@ class Lab(Live):
         self._held = False
         self._quiz: Any = None
         self._work = ""  # the id of the task that it belongs to
+        self._model_file = ""  # where its model is read from and saved
         self._first: dict[str, Any] = {}  # its state when it was first shown
         self._drawing = self.message = self._equations = ""
         self.error: Exception | None = None
@@ -183,10 +184,13 @@ class Lab(Live):
                 if name in self.controls:
                     restore(self.controls[name], kept)
 
-    def _key(self, store: Store) -> str:
+    def _store_key(self, store: Store) -> str:
         self._first, model = self._state(), None
-        if self._work:
-            return f"lab:{self._work}"
+        if self._work or self._model_file:
+            key = f"lab:{self._work or f'file {self._model_file}'}"
+            if self._model_file:
+                yield_to_file(store, key, self._model_file)
+            return key
         with suppress(Exception):  # a lab may open where it has no model
             model = self._model_at(self._opening)
         _KEYS[self] = key_for(signature(self._title, self.controls, model), store, list(_KEYS.values()))
@@ -195,7 +199,7 @@ class Lab(Live):
     def _parts(self) -> dict[str, Any]:
         return parts_of(self._state(), self._first) if self._first else {}
 
-    def _take(self, parts: Mapping[str, Any]) -> None:
+    def _take_parts(self, parts: Mapping[str, Any]) -> None:
         self._restore(state_of(parts, self._first))
 
     def _saved(self) -> str:

@@ -5,11 +5,13 @@ import json
 import re
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from markovlab.engine.models._base import record_of
+from markovlab.files.work._record import written_text
 from markovlab.files.work._session import notebook_name
 from markovlab.files.work._store import Store
 
@@ -39,6 +41,18 @@ def key_for(signed: str, store: Store, taken: Collection[str]) -> str:
         if left := [key for key in stored if key.startswith(start) and key[len(start) :] not in present]:
             return max(left, key=lambda key: max((part.time for part in stored[key].values()), default=0))
     return start + notebook
+
+
+def yield_to_file(store: Store, key: str, file: str) -> None:
+    """A model's file wins over what was typed before it was written. Typing that differs is put aside."""
+    with suppress(OSError, KeyError):
+        path, typed = Path(file).expanduser(), store.record().parts[key]["text"]
+        if typed.value and typed.time < path.stat().st_mtime:
+            text, saved = written_text(typed.value), path.read_bytes().decode(errors="replace")
+            with store.changing() as record:
+                record.put(key, {"text": None, "kind": None})
+                if not set(text.splitlines()) <= set(saved.splitlines()):
+                    record.others.add((key, "text", text))
 
 
 def parts_of(state: Mapping[str, Any], opening: Mapping[str, Any]) -> dict[str, Any]:

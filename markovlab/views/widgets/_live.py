@@ -84,8 +84,8 @@ class Live:
     No key pressed in it reaches the notebook's shortcuts, except the one that saves. An unseen last child
     of the box sees to that, and gives each input its description or tooltip as an accessible name.
 
-    Where a person is at work, a subclass with a ``_key`` has its ``_parts`` stored whenever it calls
-    ``_tell``, and gets them back through ``_take`` when it is first shown.
+    Where a person is at work, a subclass with a ``_store_key`` has its ``_parts`` stored whenever it calls
+    ``_tell``, and gets them back through ``_take_parts`` when it is first shown.
     """
 
     _lang = "en"
@@ -123,13 +123,13 @@ class Live:
         if self._keeping:
             self._keeping.changed(self._wait)
 
-    def _key(self, store: Store) -> str:
+    def _store_key(self, store: Store) -> str:
         return ""
 
     def _parts(self) -> dict[str, Any]:
         return {}
 
-    def _take(self, parts: Mapping[str, Any]) -> None:
+    def _take_parts(self, parts: Mapping[str, Any]) -> None:
         """The reverse of ``_parts``. What no longer fits is passed over."""
 
     def _saved(self) -> str:
@@ -140,10 +140,10 @@ class Live:
     def _keep(self) -> Keeping:
         if not self._keeping:
             store = current_store()
-            key = self._key(store) if store else ""
+            key = self._store_key(store) if store else ""
             if store and (parts := store.record().read(key)):
                 with suppress(Exception):  # whatever is stored, the widget must open
-                    self._take(parts)
+                    self._take_parts(parts)
             self._keeping = Keeping(self.widget, key, self._parts, self._saved, self._lang)
             self._keeping.warn_of_host()
             self._keeping.tell_troubles()
