@@ -1,6 +1,7 @@
 """The labs of the course, reached as ``ml.labs``. Each takes a function that builds the model, and ranges."""
 
 from markovlab.views.labs._birth_death import birth_and_death, littles_law
+from markovlab.views.labs._decision import decision
 from markovlab.views.labs._discrete import absorption, sample_path, step_by_step
 from markovlab.views.labs._editor import editor
 from markovlab.views.labs._frequencies import checked_line, subset_stay
@@ -30,6 +31,7 @@ __all__ = [
     "colours",
     "compare_flows",
     "coverage",
+    "decision",
     "editor",
     "fitting",
     "homogeneous_twin",
