@@ -39,7 +39,8 @@ def heavy_traffic(build: Callable[..., Queue], /, *, unit: str = "h", **ranges: 
     if "load" not in ranges:
         raise MarkovError("this lab needs a range for the load. Add load=(0.05, 0.95).")
     model, controls, _ = prepared(build, ranges, _checked, ())
-    unit, opening = plain(unit), []
+    unit = plain(unit)
+    opening: list[np.ndarray] = []
 
     @lru_cache(maxsize=32)
     def waits(**others: Any) -> np.ndarray:
