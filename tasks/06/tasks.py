@@ -104,7 +104,9 @@ def choose_the_subset():
             after={"start": 0},
             show=lambda before, after: {"old": stay(before).mean, "mean": stay(after).mean},
         ),
-        "single": ask.prediction(lambda before, after: stay(after).mean, 1 / 3, after=states(0, 1), veil="plots"),
+        "single": ask.prediction(
+            lambda before, after: stay(after).mean, 1 / 3, after=states(0, 1), veil="plots"
+        ),
         "apart": ask.prediction(lambda before, after: stay(after).visits.sum(), 1, after=states(1, 3)),
     }
 
