@@ -4,10 +4,16 @@ import re
 import zipfile
 from datetime import UTC, datetime
 
+import ipywidgets
+
 from markovlab.classroom._instructor_form import Form
 
 
 def upload(button, name, content):
+    if ipywidgets.__version__.startswith("7."):  # as on Colab
+        sent = {"metadata": [{"name": name}], "data": [memoryview(content)]}
+        button.set_state(sent | {"_counter": button._counter + 1})
+        return
     now = datetime.now(UTC)
     button.value = (
         {"name": name, "type": "", "size": len(content), "content": content, "last_modified": now},
