@@ -22,7 +22,7 @@ from pygments.lexers import PythonLexer
 from markovlab.pack._site_directions import labelled
 from markovlab.pack._site_predictions import questions_of
 from markovlab.pack._working_copy import Record, course_files
-from markovlab.views.widgets._live import script
+from markovlab.views.widgets._scripts import script
 from markovlab.wording._errors import MarkovError
 
 _RECORD = ".markovlab-site.json"

@@ -54,9 +54,7 @@ def _question(lab: Lab, index: int) -> dict[str, Any]:
     }
     if prediction.options:
         return question | {"right": [quiz._judged(index, key).right for key in prediction.options]}
-    share = 0 if isinstance(expected, int) else prediction.tolerance + 1e-9
-    room = max(prediction.within * (1 + 1e-9), share * abs(expected), 1e-12 * (abs(expected) < 1e-15))
-    return question | {"range": [expected - room, expected + room]}
+    return question | {"range": prediction.accepted(expected)}
 
 
 def record(lab: Lab) -> dict[str, Any]:

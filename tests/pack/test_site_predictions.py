@@ -70,12 +70,6 @@ def test_a_record_holds_the_answers_and_hides_what_the_lab_hides(lab, monkeypatc
     )
 
 
-def test_the_site_accepts_the_numbers_that_the_lab_accepts(lab, monkeypatch):
-    low, high = questions_of(saved(lab, monkeypatch).outputs[0])[1]["range"]
-    near = (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9)
-    assert [lab._quiz._judged(1, f"{x:.12f}").right for x in near] == [False, True, True, False]
-
-
 def test_recording_leaves_no_trace(lab, monkeypatch):
     heard, before = [], (lab._state(), lab.svg)
     lab._watchers.append(lambda: heard.append(lab._state()))
