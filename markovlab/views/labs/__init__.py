@@ -4,6 +4,7 @@ from markovlab.views.labs._birth_death import birth_and_death, littles_law
 from markovlab.views.labs._decision import decision
 from markovlab.views.labs._discrete import absorption, sample_path, step_by_step
 from markovlab.views.labs._editor import editor
+from markovlab.views.labs._evidence import check_ups, memory
 from markovlab.views.labs._frequencies import checked_line, subset_stay
 from markovlab.views.labs._heavy_traffic import heavy_traffic
 from markovlab.views.labs._hopping import hopping
@@ -27,6 +28,7 @@ __all__ = [
     "birth_and_death",
     "changing_flow",
     "changing_rates",
+    "check_ups",
     "checked_line",
     "colours",
     "compare_flows",
@@ -40,6 +42,7 @@ __all__ = [
     "lumping",
     "kolmogorov",
     "littles_law",
+    "memory",
     "order_of_steps",
     "plot",
     "poisson_counts",
