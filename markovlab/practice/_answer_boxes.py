@@ -12,6 +12,7 @@ from markovlab.practice.judge._judge import kind_of
 from markovlab.practice.judge._mark import Mark, Question
 from markovlab.views.widgets._live import guarded, named
 from markovlab.views.widgets._typeset import rich
+from markovlab.views.workbench._answer import DrawnAnswer
 from markovlab.wording._language import translator
 from markovlab.wording._plain_text import to_terminal
 
@@ -65,6 +66,10 @@ class AnswerBox:
         for part in self._inputs:
             part.observe(self._changed, "index" if isinstance(part, widgets.RadioButtons) else "value")
         entry = widgets.VBox(self._inputs, layout={"flex": "none", "max_width": "100%"})
+        if self.kind == "model":
+            kind = "discrete" if question["answer"]["kind"] == "discrete" else "continuous"
+            self.drawn = DrawnAnswer(self._inputs[0], lambda text: setattr(self, "text", text), kind, lang)
+            entry.children = (widgets.HBox([*self._inputs, self.drawn.button]), self.drawn.widget)
         if self.kind == "number":
             body: list[Any] = [entry, self.verdict]
         else:

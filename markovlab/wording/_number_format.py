@@ -107,6 +107,9 @@ def _formula(x: Any, lang: str, digits: int) -> Shown:
     floats = x.atoms(sympy.Float)
     usual = re.compile(r"\\?[^\W_]+(_[^\W_]+|_\{[^\W_]+\})?")
     names = {symbol: math_text(symbol) for symbol in x.free_symbols if not usual.fullmatch(str(symbol))}
+    for symbol in x.free_symbols:  # Python has no name lambda, so it is spelt lam
+        if found := re.fullmatch(r"lam_?(\d*)", str(symbol)):
+            names[symbol] = r"\lambda" + f"_{{{found[1]}}}" * bool(found[1])
     exact = all(_digits(float(f), digits)[2] for f in floats)
     x = x.xreplace({f: sympy.Float(str(_rounded(float(f), digits)), digits + 2) for f in floats})
     latex = re.sub(r"(?<=[0-9])\.0\b", "", sympy.latex(x, symbol_names=names))

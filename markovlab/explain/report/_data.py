@@ -68,6 +68,11 @@ def as_data(results: Results) -> dict[str, Any]:
         data["limit" if results.settles else "long_run"] = by_state(results.long_run)
     if results.at is not None:
         data |= {"at": results.at, "distribution": by_state(results.distribution)}
+    if system := results.reliability:
+        measures = ("availability", "unavailability", "mttf", "mtbf")
+        data["reliability"] = {name: _datum(getattr(system, name)) for name in measures}
+        if results.at is not None:
+            data["reliability"]["no_failure"] = _datum(system.at(results.at))
     if costs := results.costs:
         found = data["costs"] = {}
         if len(results.closed) > 1:
@@ -104,6 +109,8 @@ def as_csv(results: Results) -> str:
         table["distribution"] = _column(results.distribution)
     if results.long_run is not None:
         table["limit" if results.settles else "long_run"] = _column(results.long_run)
+    if results.reliability:
+        table["working"] = np.where(results.reliability.up, "yes", "no").tolist()
     for name in ("average", "total", "until", "discounted") if results.costs else ():
         if (values := getattr(results.costs, name)) is not None:
             table[f"cost_{name}"] = _column(np.broadcast_to(values, size))

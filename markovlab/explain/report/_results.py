@@ -13,6 +13,7 @@ from markovlab.engine.inputs._scalars import duration, whole
 from markovlab.engine.models._base import record_of
 from markovlab.explain.report._costs import Costs
 from markovlab.explain.report._options import read_start
+from markovlab.explain.report._reliability import Reliability
 from markovlab.wording._errors import MarkovError, listed
 from markovlab.wording._fractions import rational
 from markovlab.wording._number_format import readable
@@ -36,6 +37,7 @@ class Results:
     long_run: np.ndarray | None = None
     settles: bool = True
     costs: Costs | None = None
+    reliability: Reliability | None = None
 
     @property
     def states(self) -> dict[str, Hashable]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from markovlab.engine.models._base import record_of
 from markovlab.explain.report._costs import Costs
+from markovlab.explain.report._reliability import Reliability
 from markovlab.explain.report._results import Results
 from markovlab.wording._language import Translator
 from markovlab.wording._number_format import plain
@@ -171,5 +172,24 @@ def _costs(results: Results, costs: Costs, _: Translator) -> list[str]:
     return parts
 
 
+def _reliability(results: Results, found: Reliability, _: Translator) -> str:
+    first = _("MTTF, from the start")
+    if results.start is None:
+        first = _("MTTF, from {state}", state=_label(results.names[0]))
+    values = {
+        _("availability"): found.availability,
+        _("unavailability"): found.unavailability,
+        first: found.mttf,
+        _("MTBF, from one failure to the next"): found.mtbf,
+    }
+    if results.at is not None:
+        values[f"R({plain(results.at, _.lang, 12)})"] = found.at(results.at)
+    rows = [[name, plain(x, _.lang, _DIGITS + 3)] for name, x in values.items() if x == x]
+    return _block(_("Reliability"), [_("quantity"), _("value")], rows)
+
+
 def as_paragraphs(results: Results, _: Translator) -> list[str]:
-    return _about_the_chain(results, _) + (_costs(results, results.costs, _) if results.costs else [])
+    parts = _about_the_chain(results, _)
+    if results.reliability:
+        parts.append(_reliability(results, results.reliability, _))
+    return parts + (_costs(results, results.costs, _) if results.costs else [])

@@ -49,11 +49,11 @@ def used_by_costs(parsed: ChainText) -> set[str]:
     return set(filter(values.was_used, parsed.values))
 
 
-def read_costs(parsed: ChainText, name: str = "the text") -> dict[tuple[str, ...], Any]:
+def read_written_costs(parsed: ChainText, name: str = "the text") -> dict[tuple[str, ...], Any]:
     """By the name of a state, or of a jump's two ends: a Fraction, or a formula in the chain's own symbols.
 
     >>> from markovlab.files.chains._text_form import parse_text
-    >>> read_costs(parse_text("wage = 30\\ncost: down = 2*wage\\ncost: up -> down = 1/2"))
+    >>> read_written_costs(parse_text("wage = 30\\ncost: down = 2*wage\\ncost: up -> down = 1/2"))
     {('down',): Fraction(60, 1), ('up', 'down'): Fraction(1, 2)}
     """
     values = define_values(parsed, Values(), name)

@@ -38,7 +38,7 @@ def arrow_text(text: str) -> ChainText | None:
 
 def arrow_layout(parsed: ChainText, name: str, text: str) -> Layout:
     sheet = Pasted(name, text=text)
-    layout = Layout(sheet, [], 0, [], [2], [], labels=[0, 1], free=True)
+    layout = Layout(sheet, [], 0, [], [2], [], labels=[0, 1], free=True, statements=parsed)
     arrows: list[Arrow] = []
     named, priced = set(parsed.states), used_by_costs(parsed)
     for line in parsed.lines:

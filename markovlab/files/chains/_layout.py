@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from markovlab.files.chains._account import Remark
+from markovlab.files.chains._text_form import ChainText
 from markovlab.files.chains._vocabulary import Claim, corner_of, interpret, side_of
 from markovlab.files.tables._cells import Sheet, Unusable, column_letters, excerpt
 from markovlab.wording._errors import MarkovError, listed
@@ -55,6 +56,7 @@ class Layout:
     remarks: list[Remark] = field(default_factory=list)
     declared: bool = False  # whether the states were listed as such, so that none is a slip of the pen
     free: bool = False  # whether any name may stay a symbol
+    statements: ChainText | None = None  # of a list of arrows, which may say more than the chain
 
     def declares(self, remark: str) -> bool:
         return bool(DECLARATION.fullmatch(self.heading)) and remark in self.heading

@@ -66,6 +66,12 @@ def read_chain(
     >>> read_chain("up -> down: 2*lam\\ndown -> up: 1/8", kind="continuous").stationary()["up"]
     1/(16*lam + 1)
     """
+    return read_with_layout(source, kind, columns, sheet, normalize)[0]
+
+
+def read_with_layout(
+    source: Source, kind: str | None, columns: Any, sheet: str | None, normalize: bool
+) -> tuple[DiscreteChain | ContinuousChain, Layout]:
     if kind not in (None, "discrete", "continuous"):
         raise MarkovError(f'kind is {kind!r}. Give "discrete" for probabilities or "continuous" for rates.')
     if normalize and kind == "continuous":
@@ -80,7 +86,7 @@ def read_chain(
     except MarkovError as error:
         raise MarkovError(f"{layout.sheet.place}: {_with_options(str(error), entries, columns)}") from None
     entries.account.close()
-    return chain
+    return chain, layout
 
 
 def _with_options(message: str, entries: Entries, columns: Any) -> str:
@@ -231,6 +237,8 @@ def _read_sheet(sheet: Sheet, kind: str | None, picked: Any) -> Entries:
 def _is_headed(sheet: Sheet) -> bool:
     """Whether a header shows a delimited table, whose states may then hold arrows and brackets."""
     corner, *names = sheet.rows[0]
+    if re.match(r"kind: (discrete|continuous)\b", corner):
+        return False
     if names and DECLARATION.fullmatch(corner) and sheet.rows[1:] and sheet.rows[1][0] in names:
         return True
     if len(names) > 1 and names == [row[0] for row in sheet.rows[1:]]:

@@ -46,7 +46,7 @@ function makeBoard(desk) {
 
   function draw(afresh) {
     if ((stale = Boolean(drag))) return;
-    drawing = drawGraph({ ...desk.graph, costWord: words.cost });
+    drawing = drawGraph({ ...desk.graph, costWord: `${words.cost}:` });
     page.replaceChildren(band, drawing.element);
     empty.hidden = drawing.boxes.size > 0;
     fit(afresh);
@@ -84,7 +84,7 @@ function makeBoard(desk) {
     aim = undefined;
     if (source === target && desk.graph.kind === "continuous") return mark(), desk.say(words.no_loops);
     if (!desk.arrow(source, target)) {
-      const arrow = { source, target, formula: desk.graph.kind === "discrete" ? "0.1" : "1" };
+      const arrow = { source, target, formula: { discrete: "0.1", continuous: "1" }[desk.graph.kind] ?? "?" };
       desk.edit("set_arrow", arrow, (graph) => graph.arrows.push({ ...arrow, cost: "" }));
     }
     desk.choose([source, target]);

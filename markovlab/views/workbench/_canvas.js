@@ -37,6 +37,7 @@ function makeFiles(desk, board, model) {
     replace,
     button(words.open, () => desk.edit("open", { name: name.value })),
     button(words.upload, () => chooser.click()),
+    button(words.start_over, () => desk.edit("start_over")),
     make("span", { className: "markovlab-gap" }, chooser),
     formats,
     button(words.export, exported),

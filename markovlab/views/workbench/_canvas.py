@@ -82,6 +82,15 @@ class Canvas(anywidget.AnyWidget):
         if (document.text, document.pinned, document.kind) != before:
             self._changed()
 
+    def follow(self, text: str) -> None:
+        """Take a text that was typed elsewhere."""
+        self.note = ""
+        try:
+            self._type(text, finished=True)
+        except MarkovError as error:
+            self.note = sentence(error)
+        self.show()
+
     def _type(self, text: str, finished: bool) -> None:
         with self.document.step(self._type):
             self.document.type(text)
@@ -143,7 +152,8 @@ class Canvas(anywidget.AnyWidget):
             if a.source and a.target
         ]
         start = (parsed.start or next(iter(places), None)) if self.design["full"] else None
-        about = {"kind": self.document.kind, "start": start, "layout": self._layouts}
+        kind = self.document.kind if self.design["full"] else "untold"  # it is a part of the answer
+        about = {"kind": kind, "start": start, "layout": self._layouts}
         return about | {"states": states, "arrows": arrows}
 
 

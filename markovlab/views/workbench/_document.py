@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from markovlab.files.chains._arrows import arrow_layout
+from markovlab.files.chains._states import twins
 from markovlab.files.chains._text_form import (
     Arrow,
     ChainText,
@@ -126,9 +128,8 @@ class Document:
             del lines[k]
 
     def _list_states(self, names: list[str]) -> None:
-        """The list of states is written only while the arrows don't give it."""
-        implied = ChainText(list(self.parsed.arrows)).states == names
-        self._put(None if implied else States(tuple(names)), lambda line: isinstance(line, States))
+        listing = None if implied(self.parsed.arrows, names) else States(tuple(names))
+        self._put(listing, lambda line: isinstance(line, States))
 
     def _known(self, *names: str) -> list[str]:
         states = self.parsed.states
@@ -175,6 +176,7 @@ class Document:
                 lines[k] = replace(line, names=tuple(map(renamed, line.names)))
             elif isinstance(line, Start):
                 lines[k] = replace(line, name=renamed(line.name))
+        self._list_states(self.parsed.states)
         self.pinned = {renamed(old): place for old, place in self.pinned.items() if old != to}
 
     def remove_state(self, name: str) -> None:
@@ -220,6 +222,15 @@ class Document:
         for arrow in self.parsed.arrows if kind == "continuous" else ():
             if arrow.source == arrow.target:
                 self.set_arrow(arrow.source, arrow.target, "")
+
+
+def implied(arrows: list[Arrow], states: list[str]) -> bool:
+    """Whether arrows alone give these states, in order, with no name that looks like a slip."""
+    text = str(ChainText(list(arrows)))
+    try:
+        return not states or (arrow_layout(parse_text(text), "", text).states == states and not twins(states))
+    except MarkovError:
+        return False
 
 
 def _checked(line: Arrow | Cost | Value) -> Line:

@@ -47,7 +47,7 @@ function makeInspector(desk, board) {
       cost.show(state.cost);
       working.checked = state.working;
       const names = desk.graph.states.map((other) => other.name);
-      const offered = names.filter((other) => other !== name || desk.graph.kind === "discrete");
+      const offered = names.filter((other) => other !== name || desk.graph.kind !== "continuous");
       if (offered.join("\n") === [...targets.options].map((option) => option.value).join("\n")) return;
       targets.replaceChildren(...offered.map((value) => make("option", { value }, value)));
     };
@@ -55,7 +55,7 @@ function makeInspector(desk, board) {
   }
 
   function ofArrow(source, target) {
-    const text = desk.graph.kind === "discrete" ? words.probability : words.rate;
+    const text = { discrete: words.probability, continuous: words.rate }[desk.graph.kind] ?? words.value;
     const value = field(`${text}: ${source} → ${target}`, (formula) => desk.setArrow(source, target, formula), back);
     const [cost, costLabel] = costField([source, target]);
     value.className = "markovlab-wide";
@@ -90,13 +90,13 @@ function makeMatrix(desk) {
   const element = make("div", { className: "markovlab-matrix", hidden: true });
   let key, rows;
 
-  function build(names, discrete) {
+  function build(names, kind) {
     const down = (i, j) => (event) => event.key === "Enter" && rows[i + 1]?.cells[j].focus();
     rows = names.map((source, i) => {
       const cells = names.map((target, j) => {
         const cell = field(`${source} → ${target}`, (formula) => desk.setArrow(source, target, formula), down(i, j));
         cell.onfocus = () => cell.select();
-        return Object.assign(cell, i === j && (discrete ? { placeholder: words.rest } : { disabled: true }));
+        return Object.assign(cell, i === j && { discrete: { placeholder: words.rest }, continuous: { disabled: true } }[kind]);
       });
       const title = field(`${words.name} ${i + 1}`, (text) => desk.rename(source, text));
       title.style.width = `${Math.min(260, Math.max(...names.map((name) => widthOf(name))) + 30)}px`;
@@ -124,7 +124,7 @@ function makeMatrix(desk) {
       const focused = inputs().indexOf(document.activeElement);
       for (const input of inputs()) input.onblur = null;
       key = JSON.stringify([names, kind]);
-      build(names, kind === "discrete");
+      build(names, kind);
       queueMicrotask(() => inputs()[focused]?.focus());
     }
     const formulas = new Map(arrows.map(({ source, target, formula }) => [`${source}\n${target}`, formula]));
@@ -144,7 +144,7 @@ function makeMatrix(desk) {
 }
 
 function makeList(desk) {
-  const element = make("textarea", { className: "markovlab-list", spellcheck: false, wrap: "off" });
+  const element = make("textarea", { className: "markovlab-list", spellcheck: false });
   Object.assign(element, { ariaLabel: desk.words.list, placeholder: "up -> down: 2λ\ndown -> up: 1/8\nλ = 0.001" });
   let timer, changed;
   const send = (finished) => {

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from markovlab.engine.models._base import record_of
+from markovlab.explain.report._reliability import Reliability
 from markovlab.views.workbench._system import Chain, Costs, System
 from markovlab.wording._errors import MarkovError, quoted
 
@@ -64,55 +65,31 @@ class Measures:
     def scales(self) -> tuple[float, float]:
         return time_scales(self.chain)
 
+    @property
+    def marked(self) -> bool:
+        """Whether some states work, and some don't."""
+        return 0 < self.up.sum() < len(self.up)
+
     @cached_property
-    def failed(self) -> list[str]:
+    def reliability(self) -> Reliability:
         if not self.up.any():
             raise MarkovError('no state is marked as working. Click each one that is, and tick "working".')
         if self.up.all():
             raise MarkovError(
-                'every state is marked as working. Click one that is not, and untick "working".'
+                'all states are marked as working. Click one that is not, and untick "working".'
             )
-        return [state for state, up in zip(self.system.states, self.up, strict=True) if not up]
-
-    @property
-    def availability(self) -> float:
-        return float(self.shares[self.up].sum()) if self.failed else math.nan
-
-    @property
-    def unavailability(self) -> float:
-        """Summed on its own: 1 - A would lose its digits."""
-        return float(self.shares[~self.up].sum()) if self.failed else math.nan
-
-    @cached_property
-    def mttf(self) -> float:
-        return float(self.chain.hitting_times(self.failed)[self.start])
-
-    @cached_property
-    def mtbf(self) -> float:
-        """From one failure to the next. There is none unless the system is sure to go on failing."""
-        reached = [group for group in record_of(self.chain).closed if self.shares[group].any()]
-        frequency = self.shares[self.up] @ self.matrix[self.up][:, ~self.up].sum(axis=1)
-        return 1 / float(frequency) if self.failed and len(reached) == 1 and frequency > 0 else math.nan
-
-    @cached_property
-    def unrepaired(self) -> Chain:
-        """The chain in which a failure is for ever."""
-        matrix = self.matrix * self.up[:, None] if self.failed else self.matrix
-        return type(self.chain)(matrix + np.diag(~self.up) * self.discrete, self.system.states)
+        return Reliability(self.chain, self.up, self.start)
 
     @property
     def lifetime(self) -> float:
         """A horizon that shows the fall of R(t)."""
-        if not 0 < self.mttf < 1e290:
-            return time_scales(self.unrepaired)[1]
-        return max(round_up(3 * self.mttf), 10 * self.discrete)
+        if not 0 < self.reliability.mttf < 1e290:
+            return time_scales(self.reliability.unrepaired)[1]
+        return max(round_up(2.5 * self.reliability.mttf), 10 * self.discrete)
 
     def course(self, chain: Chain, times: Any) -> np.ndarray:
         times = [round(t) for t in times] if self.discrete else np.asarray(times, dtype=float)
         return chain.evolution(times, self.start).to_numpy()
-
-    def reliability(self, t: float) -> float:
-        return float(self.course(self.unrepaired, [t])[0, self.up].sum())
 
     @cached_property
     def parts(self) -> dict[tuple[str, ...], np.ndarray]:

@@ -32,11 +32,11 @@ def measures_of(system: System) -> dict[str, Measure]:
     """What can be plotted against a parameter."""
     found: dict[str, Measure] = {}
     if 0 < system.working.sum() < len(system.states):
-        found["availability"] = lambda m, t: m.availability
-        found["unavailability"] = lambda m, t: m.unavailability
-        found["MTTF"] = lambda m, t: m.mttf
-        found["MTBF"] = lambda m, t: m.mtbf
-        found["R(t)"] = lambda m, t: m.reliability(t)
+        found["unavailability"] = lambda m, t: m.reliability.unavailability  # first, as A hugs 1
+        found["availability"] = lambda m, t: m.reliability.availability
+        found["MTTF"] = lambda m, t: m.reliability.mttf
+        found["MTBF"] = lambda m, t: m.reliability.mtbf
+        found["R(t)"] = lambda m, t: m.reliability.at(m.moment(t))
     if system.parsed.costs:
         found["average cost"] = lambda m, t: m.average_cost
         found["total cost"] = lambda m, t: m.total_cost(t)
@@ -100,31 +100,32 @@ def probabilities(m: Measures, t: float, scale: str) -> list[Any]:
 
 
 def reliability(m: Measures, t: float, scale: str) -> list[Any]:
+    found = m.reliability
     times, life = _axis(m, max(m.lifetime, t), scale, "R(t): no failure yet", stretch=False, ylim=(0, 1))
-    alive = m.course(m.unrepaired, [*times, t])[:, m.up].sum(axis=1)
+    alive = m.course(found.unrepaired, [*times, t])[:, m.up].sum(axis=1)
     life.line(times, alive[:-1], colour=2, dots=m.discrete).marker(t)
     times, down = _axis(m, m.scales[1], scale, "1 − A(t): down at that time")
     down.line(times, m.course(m.chain, times)[:, ~m.up].sum(axis=1), colour=3, dots=m.discrete)
     numbers = {
-        "availability A": m.availability,
-        "unavailability 1 − A": m.unavailability,
-        "MTTF": m.mttf,
-        "MTBF": m.mtbf,
-        "mean down time": m.unavailability * m.mtbf,
+        "availability A": found.availability,
+        "unavailability 1 − A": found.unavailability,
+        "MTTF": found.mttf,
+        "MTBF": found.mtbf,
+        "mean down time": found.unavailability * found.mtbf,
         f"R({_when(m, t)})": alive[-1],
     }
     note = f"MTTF is the mean time from “{plain(m.start)}” to the first failure. "
-    if m.start in m.failed:
+    if m.start in found.failed:
         note = f"The start, “{plain(m.start)}”, is not a working state, so MTTF and R(t) are 0. "
-    if math.isnan(m.mtbf):
+    if math.isnan(found.mtbf):
         note += "There is no MTBF: the system is not sure to go on failing and being repaired in one way."
     else:
         note += (
             "MTBF is from one failure to the next in the long run: a mean up time of "
-            f"{figures(m.availability * m.mtbf)}, plus the mean down time."
+            f"{figures(found.availability * found.mtbf)}, plus the mean down time."
         )
     readout = Readout({name: figures(x) for name, x in numbers.items()}, height=0.24)
-    return [[readout], [life, down.level(m.unavailability)], Note(note)]
+    return [[readout], [life, down.level(found.unavailability)], Note(note)]
 
 
 def costs(m: Measures, t: float, scale: str) -> list[Any]:

@@ -14,7 +14,7 @@ from markovlab.files.chains._writer import chain_text
 from markovlab.files.tables._read import Upload, read_sheets
 from markovlab.views.picture._style import plain
 from markovlab.views.widgets._live import sentence
-from markovlab.views.workbench._document import MOST_STATES
+from markovlab.views.workbench._document import MOST_STATES, implied
 from markovlab.wording._errors import MarkovError
 
 
@@ -46,7 +46,7 @@ def of_model(model: Any) -> Opened:
     named = dict(zip(written.states, names, strict=True))
     arrows = [Arrow(named[a.source], named[a.target], a.formula.removesuffix(".0")) for a in written.arrows]
     lines: list[Line] = [Kind(model.kind, EXACT * (model.arithmetic == "exact"))]
-    lines += [States(tuple(names))] * (ChainText(list(arrows)).states != names)
+    lines += [States(tuple(names))] * (not implied(arrows, names))
     lines += arrows
     for states, cost in costs.items():
         ends = tuple(names[model.states.index(state)] for state in states)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -127,9 +127,9 @@ class System:
         self.parameters[name] = self.parameters[name]._replace(formula=formula, value=value)
         self.assumed = [other for other in self.assumed if other != name]
 
-    def text(self, values: Mapping[str, Any] | None = None, *, symbols: bool = False) -> str:
-        """The whole text: with its kind, every state, and a value for each parameter or for none."""
-        given = {name: p.formula for name, p in self.parameters.items() if not symbols}
+    def text(self, values: Mapping[str, Any] | None = None, *, symbols: Collection[str] = ()) -> str:
+        """The whole text: with its kind, every state, and a value for each name but the symbols."""
+        given = {name: p.formula for name, p in self.parameters.items() if name not in symbols}
         given |= {name: str(x) for name, x in (values or {}).items() if x != self.parameters[name].value}
         lines: list[Line] = []
         listed = [name for line in self.parsed.lines if isinstance(line, States) for name in line.names]
@@ -138,7 +138,7 @@ class System:
                 line = replace(line, names=(*line.names, *(s for s in self.states if s not in listed)))
                 listed = []
             if isinstance(line, Value) and line.name in self.parameters:
-                line = Line() if symbols else replace(line, formula=given[line.name])
+                line = Line() if line.name in symbols else replace(line, formula=given[line.name])
             lines.append(line)
         lines += [Value(name, formula) for name, formula in given.items() if name not in self.parsed.values]
         return str(ChainText(lines + [Kind(self.kind)] * (not self.parsed.kind)))

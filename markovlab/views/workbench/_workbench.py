@@ -18,11 +18,12 @@ from markovlab.engine.models._chains import ContinuousChain, DiscreteChain
 from markovlab.files.chains._writer import chain_bytes, typed_numbers
 from markovlab.files.tables._read import Upload
 from markovlab.views.picture._frames import compose
-from markovlab.views.picture._marks import Frame
+from markovlab.views.picture._marks import Frame, Mark, svg
 from markovlab.views.picture._paint import DPI, SHARPNESS, encoded
 from markovlab.views.picture._style import plain, symbol
 from markovlab.views.widgets._control_panel import ends_of
 from markovlab.views.widgets._controls import Choice, Toggle, value_of
+from markovlab.views.widgets._keeping import image
 from markovlab.views.widgets._lab import WIDTH, Lab, _sorted
 from markovlab.views.widgets._live import close_tree
 from markovlab.views.widgets._panels import Graph, Note
@@ -43,7 +44,7 @@ _VIEWS = {  # each with its text, and the controls that it adds
     "costs": ("costs", "at scale"),
     "dependence": ("dependence on a parameter", "result against at scale"),
     "solution": ("worked solution in numbers", "plain"),
-    "symbols": ("worked solution in symbols", "plain"),
+    "symbols": ("worked solution in symbols", "letters plain"),
     "python": ("Python program", "at"),
 }
 _POINTS = 21  # of a curve against a parameter
@@ -62,6 +63,7 @@ class Workbench(Lab):
         self._measures: Measures | None = None
         self._labels: dict[str, Hashable] = {}
         self._sliders: dict[str, Any] = {}
+        self._graph_memory: dict[Any, dict[str, Any]] = {}
         self._homes: dict[str, str] = {}
         self._kept: tuple[Any, Any] = None, None  # the last curve or solution, and what it was made from
         self._fault, self._read, self._quiet = "", ("", ""), False
@@ -75,9 +77,11 @@ class Workbench(Lab):
             "against": Choice(["–"])._build("against"),
             "at": ipywidgets.FloatSlider(0, max=1, step=0.01, description="time t"),
             "scale": Choice(["fitted", "linear", "logarithmic"])._build("scale"),
+            "letters": Choice({"all": ""})._build("letters"),
             "plain": Toggle(bare, label="plain text")._build("plain"),
         }
         super().__init__(title, lambda **_: [], {}, height=1, model=lambda values: self.model)
+        self._model_file = file
         close_tree(self._panel)
         self._show, self._panel = self._panels, Sliders(self.controls, self.reset, self._texts, self._typed)
         self._desk.children = (self._panel,)
@@ -95,6 +99,8 @@ class Workbench(Lab):
         except MarkovError:
             self.close()
             raise
+        first = Opened(self._document.with_positions(self._document.text), self._labels)
+        self._canvas.actions["start_over"] = lambda: self._take(first)
         self._document.past.clear()
         self._canvas.show()
         self._edited()
@@ -102,7 +108,9 @@ class Workbench(Lab):
     @property
     def text(self) -> str:
         """All that Save writes: the arrows, values, working states, costs and positions."""
-        return self._document.with_positions(self._system.text() if self._system else self._document.text)
+        document = self._document
+        unread = f"kind: {document.kind}\n" * (not document.parsed.kind) + document.text
+        return document.with_positions(self._system.text() if self._system else unread)
 
     @property
     def model(self) -> DiscreteChain | ContinuousChain:
@@ -156,12 +164,14 @@ class Workbench(Lab):
             if not parameter or (old and old.parameters.get(name, parameter).role != parameter.role):
                 close_tree(self._sliders.pop(name))
         for name, parameter in system.parameters.items():
-            self._homes.setdefault(name, parameter.formula)
+            if name not in self._homes or not old or old.parameters.get(name) != parameter:
+                self._homes[name] = parameter.formula
             self._place(name)
         menus = {
             "start": [(plain(state), k) for k, state in enumerate(system.states)],
             "result": [(name, name) for name in _results.measures_of(system)],
             "against": [(symbol(name), name) for name in system.parameters] or [("–", "–")],
+            "letters": [("all", ""), *((f"only {symbol(name)}", name) for name in system.parameters)],
         }
         for name, options in menus.items():
             menu, chosen = self._fixed[name], self._fixed[name].value
@@ -203,7 +213,7 @@ class Workbench(Lab):
         """While a parameter is dragged, t stays as it is, and so does the number of its slider's places."""
         m, slider = self._solved(), self._fixed["at"]
         lasting = self._fixed["show"].value != "costs" and self._fixed["show"].value != "probabilities"
-        horizon = m.lifetime if lasting and 0 < m.up.sum() < len(m.up) else m.scales[1]
+        horizon = m.lifetime if lasting and m.marked else m.scales[1]
         t = slider.value if not afresh else horizon / 5 if self._time is None else self._time
         top = max(horizon, round_up(t) if t else 0)
         step = max(top / 100, float(m.discrete))
@@ -242,6 +252,8 @@ class Workbench(Lab):
         if not self._system:
             raise MarkovError(self._fault)
         name = next(name for name in self._system.parameters if self._key(name) == key)
+        if name in self._system.assumed:
+            self._homes[name] = text
         with self._document.step(("slider", name)):
             self._document.set_value(name, text)
         self._system.move(name, text, value)
@@ -281,8 +293,9 @@ class Workbench(Lab):
         """Put the sliders back where they began. The drawing stays."""
         with self._holding():
             self._time = None
-            if self._system:
-                self._move({self._key(name): self._homes[name] for name in self._system.parameters})
+            for name, parameter in list(self._system.parameters.items()) if self._system else ():
+                if parameter.formula != self._homes[name]:
+                    self._typed(self._key(name), self._homes[name])
             self._update(afresh=True)
 
     def _state(self) -> dict[str, Any]:
@@ -338,12 +351,28 @@ class Workbench(Lab):
         if view == "python":
             data = {"text/plain": _exports.program(m, t)}
         else:
-            symbols = view == "symbols"
-            key = view, m.system.text(symbols=symbols)
-            solution = self._once(key, lambda: _exports.solution(m, symbols=symbols))
+            solution = self._solution(m)
             plainly = self._fixed["plain"].value
             data = {"text/plain": str(solution)} if plainly else {"text/markdown": solution.markdown}
         return ({"output_type": "display_data", "data": data, "metadata": {}},)
+
+    def _solution(self, m: Measures) -> Any:
+        symbols = []
+        if self._fixed["show"].value == "symbols":
+            symbols = [name for name in m.system.parameters if self._fixed["letters"].value in ("", name)]
+            if not symbols:
+                raise MarkovError("this model has no names. Write a value as a formula, such as 2λ.")
+
+        def work() -> Any:
+            if symbols and not self._sheet.outputs:
+                self._picture.value = '<div class="markovlab-note" role="status">Working it out…</div>'
+            return _exports.solution(m, symbols)
+
+        drawn = self._picture.value
+        try:
+            return self._once(m.system.text(symbols=symbols), work)
+        finally:
+            self._picture.value = drawn
 
     def _dependence(self, m: Measures, t: float, scale: str) -> list[Any]:
         system, result, name = m.system, self._fixed["result"].value, self._fixed["against"].value
@@ -374,18 +403,25 @@ class Workbench(Lab):
             return encoded(self.figure(), "png", DPI * SHARPNESS)
         if form == "py":
             return _exports.program(m, self._fixed["at"].value).encode()
-        return _exports.solution(m, symbols=self._fixed["show"].value == "symbols").markdown.encode()
+        return self._solution(m).markdown.encode()
+
+    def _graph(self) -> list[Mark]:
+        """The graph as the labs draw it, for where there is no canvas."""
+        m, index = self._solved(), self._solved().system.states.index
+        labels = {(a["source"], a["target"]): a["label"] for a in self._canvas.graph["arrows"]}
+        labels = {(a, b): text for (a, b), text in labels.items() if m.matrix[index(a), index(b)] > 0}
+        return compose([[Graph(m.chain, labels=labels)]], Frame(2, 2, WIDTH - 4, 290), self._graph_memory)
+
+    def _saved(self) -> str:
+        graph = "" if self.message or self.error else svg(self._graph(), WIDTH, 294, "State graph")
+        return (graph and image(graph, "State graph")) + super()._saved()
 
     def figure(self) -> Figure:
         """The graph above the results, with the values of the controls, as a matplotlib figure."""
         if self.message or not self._system:
             return super().figure()
         drawn, height = (self._marks, self._page), 300 + self._page.height
-        labels = {(a["source"], a["target"]): a["label"] for a in self._canvas.graph["arrows"]}
-        chain = self._solved().chain
-        labels = {pair: text for pair, text in labels.items() if chain.matrix.loc[pair] > 0}
-        self._page = Frame(0, 0, WIDTH, height)
-        self._marks = compose([[Graph(chain, labels=labels)]], Frame(2, 2, WIDTH - 4, 290), {})
+        self._page, self._marks = Frame(0, 0, WIDTH, height), self._graph()
         self._marks += compose(_sorted(self._shown)[0], self._page.inset(2, 302, 2, 2), {})
         try:
             return super().figure()
