@@ -196,7 +196,10 @@ def to_terminal(markdown: str) -> str:
     So π₁ = 8/11 ≈ 0.7273.
     >>> print(to_terminal(r"$P^{(k)}$, $P^{(k + 1)}$, $P^{(r)}$, $e^{(a)(b)}$"))
     P⁽ᵏ⁾, P⁽ᵏ⁺¹⁾, P^(r), e^((a)(b))
+    >>> to_terminal("![a pump](data:image/png;base64,AAAA)")
+    '[a pump]'
     """
+    markdown = re.sub(r"!(\[[^\]]*\])\(data:[^)]*\)", r"\1", markdown)  # a picture's words stand for it
     blocks = []
     for place, part in enumerate(re.split(r"(?ms)^\$\$(.+?)\$\$[ \t]*$", markdown)):
         if place % 2:

@@ -13,9 +13,6 @@ from markovlab.files._bundled import bundled
 from markovlab.practice.tasks._lesson import lesson, numbers
 from markovlab.practice.tasks._task import LessonTask
 
-# A lesson is tested as soon as it has a folder in tasks/. These may still lack one.
-NOT_CONVERTED = {"01", "02", "03", "04", "05", "06", "07", "08"}
-
 LESSONS = {path.name[:2]: path for path in NOTEBOOKS if path.name[0].isdigit()}
 CHECKED = re.compile(r"\bml\.(task|exercise)\(")
 LONGEST_AFTERWORD = 300  # characters that may follow a section's last task
@@ -43,7 +40,7 @@ def tasks(uses):
 
 
 def test_each_lesson_has_its_tasks():
-    assert set(LESSONS) - NOT_CONVERTED <= set(numbers()) <= set(LESSONS)
+    assert set(numbers()) == set(LESSONS)
 
 
 def test_the_notebook_the_code_and_the_text_have_the_same_tasks(number, uses):
