@@ -29,7 +29,7 @@ def solution(m: Measures, symbols: Collection[str] = ()) -> Any:
     chain, start = read(text, system.kind)[0], system.start
     closed = record_of(chain).closed
     costs = read_written_costs(parse_text(text))
-    parts = []
+    parts: list[Any] = []
     if m.marked and len(closed) == 1 and 0 < m.up[closed[0]].sum() < len(closed[0]):
         working = m.reliability.working
         parts.append(explain.equivalent(chain, working).retitled("Availability and MTBF"))

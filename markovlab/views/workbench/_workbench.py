@@ -167,7 +167,7 @@ class Workbench(Lab):
             if name not in self._homes or not old or old.parameters.get(name) != parameter:
                 self._homes[name] = parameter.formula
             self._place(name)
-        menus = {
+        menus: dict[str, list[tuple[str, Any]]] = {
             "start": [(plain(state), k) for k, state in enumerate(system.states)],
             "result": [(name, name) for name in _results.measures_of(system)],
             "against": [(symbol(name), name) for name in system.parameters] or [("–", "–")],

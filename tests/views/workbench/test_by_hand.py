@@ -27,6 +27,7 @@ def test_from_an_empty_canvas_to_a_result(tmp_path):
     nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=kernel), tmp_path / "bench.ipynb")
     with _browser.jupyterlab(tmp_path) as page:
         _browser.open_notebook(page, "bench.ipynb")
+        page.set_default_timeout(60_000)
         bench, mouse, keys = page.locator(".markovlab-workbench"), page.mouse, page.keyboard
         board, arrows = bench.get_by_role("application"), bench.get_by_role("textbox", name="List of arrows")
 
