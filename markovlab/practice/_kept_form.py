@@ -33,7 +33,7 @@ class KeptForm(Live):
         self._drafts: dict[str, str] = {}  # typed, but not yet entered
         for number, (name, box) in enumerate(form.boxes.items()):
             box._inputs[0].add_class(f"markovlab-draft-{number}")
-            box.watchers += [lambda name=name: self._drafts.pop(name, None), self._tell]  # type: ignore[misc,list-item]
+            box.watchers += [lambda name=name: self._drafts.pop(name, None), self._tell]  # type: ignore[misc]
             box.verdict.observe(lambda _: self._tell(), "value")
         form.hints.observe(lambda _: self._tell(), "outputs")
         self._keeper.on_msg(lambda _widget, message, _buffers: self._drafted(**message))

@@ -56,7 +56,7 @@ def yield_to_file(store: Store, key: str, file: str) -> None:
 
 
 def parts_of(state: Mapping[str, Any], opening: Mapping[str, Any]) -> dict[str, Any]:
-    parts = {}
+    parts: dict[str, Any] = {}
     for name, value in json.loads(json.dumps(state)).items():
         if name == "controls":
             opened = opening["controls"]
