@@ -140,7 +140,6 @@ def test_like_labs_keep_their_own_work_through_a_new_edition_and_a_new_name(show
 def test_the_later_of_a_models_file_and_what_was_typed_opens(shown, tmp_path, written, expected):
     def opened():
         bench = ml.labs.workbench(PAIR, file=file)
-        bench._model_file = str(file)
         return shown(bench)
 
     file = tmp_path / "model.txt"
