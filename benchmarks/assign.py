@@ -41,7 +41,8 @@ from pathlib import Path
 from markovlab.classroom.handouts._print import Printer
 sheets, solutions = pickle.loads(Path("pages.pickle").read_bytes())
 printer = Printer(Path.cwd(), "en")
-for number, pdf in enumerate([*printer.each(sheets + solutions, "pdf"), printer.joined(sheets, "all")]):
+pdfs = [*printer.each(sheets + solutions, "pdf"), printer.joined(sheets, "all", two_sided=False)]
+for number, pdf in enumerate(pdfs):
     Path(f"{number}.pdf").write_bytes(pdf)
 """
 

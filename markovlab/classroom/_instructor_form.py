@@ -249,12 +249,11 @@ class Form:
             raise MarkovError(
                 "choose at least one marked assignment. Upload the saved ZIP of any that is not listed."
             )
-        options = {"weights": self.weights.value.strip() or None, "scale": self.scale.value.strip() or None}
+        weights, scale = self.weights.value.strip() or None, self.scale.value.strip() or None
         with tempfile.TemporaryDirectory() as scratch:
             out = Path(scratch, "gradebook", f"gradebook.{'xlsx' if self.system.value == 'xlsx' else 'csv'}")
-            outcome = gradebook(
-                [self._home / name for name in self.term.value], out, format=self.system.value, **options
-            )
+            folders = [self._home / name for name in self.term.value]
+            outcome = gradebook(folders, out, format=self.system.value, weights=weights, scale=scale)
             told = Outcome(outcome.folder, outcome.summary.splitlines()[0], outcome.warnings)
             self.exported.value = report(told) + download(out.parent, "Download the gradebook", "", ["."])
 

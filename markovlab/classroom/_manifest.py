@@ -74,6 +74,13 @@ class Manifest:
         letters = _("abcdefghijklmnopqrstuvwxyz")
         return f"{number}{letters[place % len(letters)] * (1 + place // len(letters))}"
 
+    def labels(self) -> dict[str, dict[str, str]]:
+        """Every question's label, by exercise and question."""
+        return {
+            task.name: {name: self.label(number, place) for place, name in enumerate(task.question_ids)}
+            for number, task in enumerate(self.tasks, 1)
+        }
+
     def asked(self, task: Task, variant: str) -> list[Question]:
         """A variant's questions, with the tolerance and the points that count."""
         return self.rules.applied(task.name, task.keys[variant].questions)
@@ -119,7 +126,8 @@ def _parsed(content: dict[str, Any]) -> Manifest:
     ]
     students = [Student(**one | {"person": Person(**one["person"])}) for one in content["students"]]
     content.update(tasks=tasks, students=students, rules=Rules(**content.get("rules", {})))
-    manifest = Manifest(**content | {"layout": Layout(**content.get("layout", {}))})
+    content["layout"] = Layout(**content.get("layout", {}))
+    manifest = Manifest(**content)
     check_language(manifest.lang)
     for student in students:
         if not student.file or any(mark in student.file for mark in "/\\:."):

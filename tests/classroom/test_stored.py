@@ -1,5 +1,6 @@
 """What an earlier release wrote must still open, grade and grow."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -39,3 +40,40 @@ def test_a_late_student_joins(tmp_path, table, contents):
     roster = table((STORED / "roster.csv").read_text("utf-8"), "Eve Fox,B,")
     assert 'Added: "Eve Fox"' in ml.assign(roster, STORED / "weather", folder).summary
     assert contents(folder / "students").items() > contents(STORED / "assignment/students").items()
+
+
+def test_format_2_opens_marks_again_and_keeps_its_ruling(tmp_path, rows):
+    """Ann has 3 for the model, half of 2 for 720 times her wrong p3, and 0.5 by a ruling."""
+    stored = STORED.with_name("format-2")
+    folder = shutil.copytree(stored / "assignment", tmp_path / "hw")
+
+    def scores():
+        return [(row["score"], row["out_of"]) for row in rows(folder / "marks.csv")]
+
+    ml.overrule(folder, "Орлова Анна", None, 7)  # from the stored verdicts
+    assert scores() == [("4.5", "12"), ("7", "12")]
+    ml.grade(folder, stored / "returned")
+    assert scores() == [("4.5", "12"), ("7", "12")]
+    assert "Explained at the defence." in (folder / "feedback/Ann_Lee.txt").read_text("utf-8")
+
+
+def test_format_2_gives_the_same_private_sheet_again(tmp_path):
+    stored = STORED.with_name("format-2")
+    folder = shutil.copytree(stored / "assignment", tmp_path / "hw")
+    ml.assign(stored / "roster.csv", stored / "pumps", folder)
+    new, old = (
+        json.loads(path.read_bytes())["metadata"]["markovlab"]["sheet"]
+        for path in (folder / "students/Ann_Lee.ipynb", stored / "returned/notebook.ipynb")
+    )
+    assert new == old
+
+
+def test_tickets_and_added_banks_are_not_taken_for_work_or_overwritten(tmp_path, table):
+    folder, options = tmp_path / "hw", {"formats": "ipynb,moodle"}
+    ml.assign(table("name", "Ann Lee"), STORED / "weather", folder, **options)
+    (folder / "instructor/tickets.ipynb").write_text("mine")
+    ml.assign(table("name", "Ann Lee", "Bob Ray"), STORED / "weather", folder)
+    assert (folder / "instructor/tickets.ipynb").read_text() == "mine"
+    assert {"tickets.new.ipynb", "moodle-added-1.xml"} <= {p.name for p in (folder / "instructor").iterdir()}
+    summary = ml.grade(folder, [folder, table("name,fine", "Ann Lee,0.5")]).summary
+    assert "tickets" not in summary.split("Marks:")[0] and "moodle" not in summary

@@ -75,11 +75,10 @@ def write_handouts(
     tickets = [f"instructor/tickets.{kind}", f"instructor/tickets-answers.{kind}"]
     if grown or any(map(draft.lacks, tickets)):
         documents = ticket_documents(sheets)
-        for path, file in zip(
-            tickets,
-            printer.each(documents, kind) if printed else map(document_notebook, documents),
-            strict=True,
-        ):
+        files: Iterator[bytes | str] = map(document_notebook, documents)
+        if printed:
+            files = printer.each(documents, kind)
+        for path, file in zip(tickets, files, strict=True):
             draft.write(path, file)
     if "pdf" in printed and (
         boxed := [one.label for one in manifest.students if not printer.can_print(one.label)]
@@ -116,7 +115,8 @@ def _write_bank(sheets: Sheets, draft: Draft, grown: bool, added: Mapping[str, l
         )
     if first and (lost := left_out(sheets)):
         draft.warnings.append(
-            f"Moodle can mark only numbers and choices, so its bank leaves out {listed(lost)}."
+            "Moodle can mark only numbers, vectors, matrices and choices, so its bank leaves out "
+            f"{listed(lost)}."
         )
 
 
@@ -127,8 +127,8 @@ def _print_runs(manifest: Manifest) -> Iterator[tuple[str, Sequence[Student]]]:
 
 
 def _key(manifest: Manifest) -> list[Sequence[object]]:
-    plain = cache(to_terminal)
-    header = "student exercise variant question answer exact tolerance group sheet file asked points"
+    plain, labels = cache(to_terminal), manifest.labels()
+    header = "student exercise variant question answer exact tolerance group sheet file asked points label"
     rows: list[Sequence[object]] = [header.split()]
     for student in manifest.students:
         for task, question in manifest.questions(student):
@@ -141,9 +141,8 @@ def _key(manifest: Manifest) -> list[Sequence[object]]:
                 student.file,
                 plain(question["prompt"]).strip(),
             )
-            rows.append(
-                [*what, answer, exact, question.get("tolerance"), *about, tidy_points(question["points"])]
-            )
+            on_sheet = tidy_points(question["points"]), labels[task.name][question["id"]]
+            rows.append([*what, answer, exact, question.get("tolerance"), *about, *on_sheet])
     return rows
 
 

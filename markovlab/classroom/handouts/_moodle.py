@@ -36,12 +36,14 @@ def moodle_xml(sheets: Sheets, variants: Mapping[str, Iterable[str]]) -> str:
     """``variants`` are the labels to write, by exercise."""
     manifest, quiz = sheets.manifest, Element("quiz")
     _ = translator(manifest.lang, "handouts")
-    for task in manifest.tasks:
-        names = f"{sheets.title} ({manifest.category})" if manifest.category else sheets.title, task.title
+    for number, task in enumerate(manifest.tasks, 1):
+        title = _("Task {number}", number=number) if manifest.secret else task.title
+        names = f"{sheets.title} ({manifest.category})" if manifest.category else sheets.title, title
+        places = {label: k for k, label in enumerate(task.keys, 1)}  # late variants come last
         path = "/".join(_plain(name).replace("/", "//") for name in names)
         _field(SubElement(quiz, "question", type="category"), "category", f"$course$/top/{path}")
         for label in progress(sorted(variants[task.name], key=natural), "Moodle questions"):
-            name = f"{task.title}, " + _("variant {variant}", variant=label)
+            name = f"{title}, " + _("variant {variant}", variant=places[label] if manifest.secret else label)
             if questions := [q for q in manifest.asked(task, label) if kind_of(q) in _KINDS]:
                 quiz.append(_cloze(name, questions, sheets, sheets.problems[task.name][label]))
     indent(quiz)

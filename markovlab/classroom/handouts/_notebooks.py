@@ -61,7 +61,7 @@ def sheet_notebook(sheets: "Sheets", student: Student) -> str:
     )
     cells, names = [_text("\n\n".join([*sheets.head(student), advice]))], iter(variables(sheets.manifest))
     for number, problem in enumerate(sheets.of(student), 1):
-        text = f"{sheets.heading(number, problem)}\n\n{problem.on_screen}"
+        text = "\n\n".join([sheets.heading(number, problem), problem.on_screen, *problem.on_equations])
         cells += [_text(text, problem.pictures), _code("# " + _("Your working") + "\n")]
         for question, label, prompt in sheets.questions(number, problem):
             blank = 'r"""\n\n"""' if problem.kinds[question] in _IN_LINES else '""'

@@ -26,8 +26,11 @@ local filter = {
     return pandoc.Para({ as_text(raw) })
   end,
 
-  -- Typst would turn these into a dash, an ellipsis and a soft hyphen.
   Str = function(word)
+    if word.text == "\u{E003}" then
+      return pandoc.LineBreak()
+    end
+    -- Typst would turn these into a dash, an ellipsis and a soft hyphen.
     if job.to == "typst" and (word.text:find("%-[-?]") or word.text:find("%.%.%.")) then
       return pandoc.RawInline("typst", '#"' .. word.text:gsub('[\\"]', "\\%0") .. '";')
     end

@@ -21,6 +21,7 @@ _DPI = 200
 _WIDEST = 5.5  # inches
 _BLANK = "\\_" * 28
 _SCREEN_DPI = 110
+_NEW_LINE = " \ue003 "  # within a table's cell, as _print.lua knows it
 _TALL = {"matrix": 3, "model": 4, "equations": 4, "steps": 3, "classes": 2}  # centimetres for such an answer
 
 
@@ -75,10 +76,16 @@ class Problem:
     def prompts(self) -> dict[str, str]:
         return {name: self._own(prompt) for name, prompt in self.variant.prompts(self._lang).items()}
 
-    def with_options(self, name: str) -> str:
+    @cached_property
+    def on_equations(self) -> list[str]:
+        """How to name the unknowns. It is said under each task, since some count their states from 0."""
+        return [self.variant.how_to_write(self._lang, ["equations"])] * ("equations" in self.kinds.values())
+
+    def with_options(self, name: str, between: str = " ") -> str:
         """A question in one line."""
         options = enumerate(self.variant.options(name, self._lang), 1)
-        return " ".join([*self.prompts[name].split(), *(f"**({k})**\xa0{option}" for k, option in options)])
+        prompt = " ".join(self.prompts[name].split())
+        return between.join([prompt, *(f"**({k})**\xa0{self._own(option)}" for k, option in options)])
 
     @cached_property
     def solution(self) -> str:
@@ -92,6 +99,11 @@ class Sheets:
         self.manifest, self.problems = manifest, problems
         self._ = _ = translator(manifest.lang, "handouts")
         self.title = manifest.title or _("Markov models: assignment")
+
+    @cached_property
+    def _weighted(self) -> bool:
+        questions = self.manifest.questions(self.manifest.students[0])
+        return bool(self.manifest.rules.points) or any(question["points"] != 1 for _, question in questions)
 
     def of(self, student: Student) -> list[Problem]:
         return [self.problems[task.name][student.variants[task.name]] for task in self.manifest.tasks]
@@ -107,7 +119,7 @@ class Sheets:
         parts = [f"# {escape(self.title)} — {escape(student.label)}", self._details(student)]
         parts += [_("Name: {blank}", blank=_BLANK)] * manifest.numbered
         parts += [_("**Aim.** {aim}", aim=escape(manifest.layout.aim))] * bool(manifest.layout.aim)
-        kinds = [kind for problem in self.of(student) for kind in problem.kinds.values()]
+        kinds = [kind for one in self.of(student) for kind in one.kinds.values() if kind != "equations"]
         return [*parts, f"{self.precision(self.of(student))} {how_to_write(kinds, manifest.lang)}".strip()]
 
     def precision(self, problems: list[Problem]) -> str:
@@ -123,16 +135,16 @@ class Sheets:
         which = _("variant {variant}", variant=label)
         return f"## {number}\\. {title}\n\n*{escape(variant.exercise.name)}, {which}*"
 
-    def questions(self, number: int, problem: Problem) -> list[tuple[str, str, str]]:
+    def questions(self, number: int, problem: Problem, between: str = " ") -> list[tuple[str, str, str]]:
         """Each question's name, its label on the sheet, and its text with its points where they differ."""
         _, manifest = self._, self.manifest
         asked = manifest.asked(manifest.tasks[number - 1], problem.variant.label)
         rows = []
         for place, question in enumerate(asked):
-            text = problem.with_options(question["id"])
-            if manifest.rules.points or any(other["points"] != 1 for other in asked):
+            text = problem.with_options(question["id"], between)
+            if self._weighted:
                 points = _number_format.plain(tidy_points(question["points"]), manifest.lang)
-                text += " " + _("*(points: {points})*", points=points)
+                text += " " + _("*(points: {points})*", points=points).replace(" ", "\xa0")
             rows.append((question["id"], manifest.label(number, place), text))
         return rows
 
@@ -142,9 +154,9 @@ class Sheets:
         for number, problem in enumerate(self.of(student), 1):
             rows = [
                 (label, _in_cell(text), _room(_TALL.get(problem.kinds[name], 0)))
-                for name, label, text in self.questions(number, problem)
+                for name, label, text in self.questions(number, problem, _NEW_LINE)
             ]
-            parts += [self.heading(number, problem), problem.statement]
+            parts += [self.heading(number, problem), problem.statement, *problem.on_equations]
             parts += [table([_("Question"), _("Find"), _("Answer")], rows)]
             parts += ["*" + _("Your working") + "*", _room(room)] if room else []
         return self._document(student, student.label, parts)

@@ -37,7 +37,10 @@ def ticket_documents(sheets: Sheets) -> tuple[Document, Document]:
         for student, pairs in tickets:
             parts += ["---", f"### {escape(student.label)}"]
             for number, (question, answer) in enumerate(pairs, 1):
-                parts += [f"**{number}.** {question}", *[f"> {answer}"] * answers]
+                parts += [
+                    f"**{number}.** {question}",
+                    *["> " + _("**Answer.** {answer}", answer=answer)] * answers,
+                ]
         return Document(title, "\n\n".join(parts) + "\n", secret=answers)
 
     return document(_("Defence tickets"), False), document(_("Defence tickets with answers"), True)
@@ -82,15 +85,20 @@ def _what_if(sheets: Sheets, number: int, problem: Problem, dice: random.Random)
             moved = [
                 key
                 for key in numeric
-                if abs(moves[key]) > 0.01 and new.prompts(lang)[key] == problem.prompts[key]
+                if abs(moves[key]) > 0.01 and new.prompts(lang)[key] == old.prompts(lang)[key]
             ]
         except MarkovError:
             continue
-        if change and moved:
+        # A number that the statement shows only through others can't be named to the student.
+        if moved and _is_shown(new.data[name], change, lang):
             asked = moved[-1]
             before, after = (_number_format.plain(float(side.answers[asked]), lang) for side in (old, new))
+            was, now = (f"${_number_format.given(side.data[name], lang)}$" for side in (old, new))
             question = _(
-                "Your answer {label} is {what}. Would it rise or fall, and why, if task {number} said this?",
+                "Question {label} asked for {what}. Suppose that in task {number} one number is {new} in "
+                "place of {old}, as shown below. Would your answer rise or fall, and why?",
+                old=was,
+                new=now,
                 label=sheets.manifest.label(number, list(problem.prompts).index(asked)),
                 what=" ".join(problem.prompts[asked].split()),
                 number=number,
@@ -102,6 +110,11 @@ def _what_if(sheets: Sheets, number: int, problem: Problem, dice: random.Random)
             )
             return f"{question}\n\n{change}", way.format(before=before, after=after)
     return None
+
+
+def _is_shown(number: Fraction, text: str, lang: str) -> bool:
+    latex = re.escape(str(_number_format.given(number, lang)))
+    return bool(re.search(rf"(?<![\d._])(?<!_\{{)(?<!\{{,\}}){latex}(?!\d|\.\d|\{{,\}})", text))
 
 
 def _changed(old: str, new: str) -> str:

@@ -175,7 +175,9 @@ def _publish(
             xlsx_bytes({"Marks": marks, "Questions": questions, "Answers": answers_table(results)}),
         )
         draft.write("summary.txt", summary_text(results, questions, problems, None) + "\n")
-        draft.write("review.html", review_page(manifest.title or folder.resolve().name, marking))
+        draft.write(
+            "review.html", review_page(manifest.title or folder.resolve().name, marking, manifest.labels())
+        )
         draft.write(RESULTS, saved)
         for result in results:
             path = f"feedback/{result.student.file}.txt"

@@ -29,6 +29,7 @@ class Marker:
     def __init__(self, manifest: Manifest, attempt: str | None, deadline: datetime | None) -> None:
         self._manifest, self._attempt, self._deadline = manifest, attempt, deadline
         self._classmates = {task.name: _Classmates(task, manifest) for task in manifest.tasks}
+        self._labels = manifest.labels()
 
     def mark_all(self, submissions: Sequence[Submission], note: Callable[[str, str], None]) -> list[Result]:
         by_student = defaultdict(list)
@@ -121,7 +122,8 @@ class Marker:
             }
             answers = [answer for found in lists for answer in found]
             texts = list(dict.fromkeys(answer.text for answer in answers))
-            marks = [_judge(question, answer, lang, earlier) for answer in answers] or [
+            labelled = question | {"labels": self._labels[task.name]}
+            marks = [_judge(labelled, answer, lang, earlier) for answer in answers] or [
                 mark(question, None, lang)
             ]
             # Two spellings of a right answer, or of one wrong number, are no conflict.

@@ -19,6 +19,9 @@ def key_of(question: Question, lang: str) -> str:
     """The right answer, for a reader."""
     if kind_of(question) == "number":
         return _number_format.plain(question["answer"], lang, digits=5)
+    if kind_of(question) in ("vector", "matrix"):
+        rows = [question["answer"]] if kind_of(question) == "vector" else question["answer"]
+        return "\n".join("; ".join(_number_format.plain(x, lang, digits=5) for x in row) for row in rows)
     return key_text(question)
 
 

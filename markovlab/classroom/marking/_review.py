@@ -16,15 +16,16 @@ def _is_doubtful(verdict: Verdict) -> bool:
     )
 
 
-def review_page(title: str, marking: Marking) -> str:
+def review_page(title: str, marking: Marking, labels: dict[str, dict[str, str]]) -> str:
     import jinja2
 
     prompt = cache(lambda text: to_terminal(text).strip())
 
     def row(verdict: Verdict) -> dict[str, Any]:
+        task, name = verdict.task.name, verdict.question["id"]
         said = f"{'✓' if verdict.mark.right else '✗'} {verdict.mark.message}"
         return {
-            "name": f"{verdict.task.name} {verdict.question['id']}",
+            "name": f"{labels[task][name]}: {task} {name}",
             "prompt": prompt(verdict.question["prompt"]),
             "typed": verdict.typed[:2000],
             "key": key_of(verdict.question, "en"),

@@ -19,13 +19,13 @@ from markovlab.wording._units import parse_unit
 KINDS = {
     "number": ("unit", "tolerance", "follows"),
     "vector": ("tolerance", "follows"),
-    "matrix": ("tolerance",),
+    "matrix": ("tolerance", "follows"),
     "model": ("tolerance", "named"),
     "equations": ("form", "given", "tolerance", "follows"),
     "steps": (),
     "classes": ("periods",),
     "formula": ("names", "given"),
-    "choice": (),
+    "choice": ("follows",),
 }
 WITHOUT_SLIPS = ("equations", "steps", "classes")  # their judges find the cause themselves
 

@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -15,11 +15,12 @@ from markovlab.explain.pages._solution import Solution
 from markovlab.practice.bank._answer_text import answer_lines, how_to_write, precision_note
 from markovlab.practice.bank._asked import WITHOUT_SLIPS, Asked
 from markovlab.practice.bank._parameters import Data
+from markovlab.practice.bank._pictures import embedded
 from markovlab.practice.bank._slips import SLIPS
 from markovlab.practice.bank._solver import Solver, SolverFault
 from markovlab.practice.bank._text import Image, Text
 from markovlab.practice.judge._equation_lines import usual_numbers
-from markovlab.practice.judge._follow_through import Rule, follow_rule, worked_out
+from markovlab.practice.judge._follow_through import Rule, equations_follow, follow_rule, worked_out
 from markovlab.practice.judge._mark import Question
 from markovlab.practice.judge._numbers import matches
 from markovlab.wording._errors import MarkovError, listed
@@ -156,7 +157,10 @@ class Variant:
 
     def statement(self, lang: str = "en", image: Image | None = None) -> str:
         """Markdown, without title or questions. ``image`` gives a graph's URL; by default it is a table."""
-        return self.exercise.text(lang).statement.fill(lang, self._given, image=image)
+        return self._embedded(self.exercise.text(lang).statement.fill(lang, self._given, image=image))
+
+    def _embedded(self, markdown: str) -> str:
+        return embedded(markdown, self.exercise.folder)
 
     def tolerance(self, name: str) -> float:
         return self.exercise.asked[name].tolerance or self.exercise.tolerance
@@ -165,11 +169,11 @@ class Variant:
         """The note on digits, for the strictest question."""
         return precision_note(min(map(self.tolerance, self.exercise.question_ids)), lang)
 
-    def how_to_write(self, lang: str = "en") -> str:
+    def how_to_write(self, lang: str = "en", only: Iterable[str] = ()) -> str:
         kinds = {name: asked.kind for name, asked in self.exercise.asked.items()}
         models = (self.answers[name] for name, kind in kinds.items() if kind == "equations")
         from_zero = any("0" in usual_numbers(list(map(str, getattr(x, "states", ())))) for x in models)
-        return how_to_write(kinds.values(), lang, from_zero)
+        return how_to_write(only or kinds.values(), lang, from_zero)
 
     def options(self, name: str, lang: str = "en") -> list[str]:
         """Of a choice, as Markdown."""
@@ -183,13 +187,13 @@ class Variant:
         _ = translator(lang, "exercises")
         items = []
         for name, prompt in self.prompts(lang).items():
-            items.append(f"- `{name}`: {prompt}")
+            items.append(f"- `{name}`: {self._embedded(prompt)}")
             items += [f"\n  {k}\\. {option}\n" for k, option in enumerate(self.options(name, lang), 1)]
         notes = f"{self.how_to_write(lang)} {self.precision(lang)}".strip()
         return "\n\n".join([_("**Find:**"), re.sub("\n{3,}", "\n\n", "\n".join(items)).strip(), notes])
 
     def hints(self, lang: str = "en") -> list[str]:
-        return [hint.fill(lang, self._given) for hint in self.exercise.text(lang).hints]
+        return [self._embedded(hint.fill(lang, self._given)) for hint in self.exercise.text(lang).hints]
 
     def _message(self, slip: str, lang: str) -> str:
         text = self.exercise.text(lang)
@@ -230,11 +234,17 @@ class Variant:
         """A rule that does not lead from right answers to the right answer would give marks for nothing."""
         rule = follow_rule(formula, data, earlier)
         if question.get("kind") == "equations":
-            if earlier.get(formula, {}).get("kind") != "model":
-                raise MarkovError(f'equations follow only from an earlier model, which "{formula}" is not.')
+            if earlier.get(formula, {}).get("kind") not in ("model", "matrix"):
+                raise MarkovError(
+                    f'equations follow only from an earlier model or matrix, which "{formula}" is not.'
+                )
+            if not equations_follow(rule, question, question["answer"], {}):
+                raise MarkovError(
+                    f'these are not the equations of "{formula}", so they cannot follow from it.'
+                )
             return rule
         try:
-            values, right = worked_out(rule, {})[0], np.atleast_1d(question["answer"])
+            values, right = worked_out(rule, {})[0], np.ravel(question["answer"])
         except NoValue:  # with these numbers it is no way to the answer
             return None
         if len(values) != len(right) or not np.allclose(values, right, rtol=1e-6, atol=1e-12):
@@ -253,6 +263,7 @@ class Variant:
         parts: list[str | Solution] = [step for step in steps.values() if isinstance(step, Solution)]
         if template.text.strip():
             parts = template.parts(lang, given, {**self.answers, **steps})
+            parts = [self._embedded(part) if isinstance(part, str) else part for part in parts]
         rows = [
             [f"`{question['id']}`" * (k == 0), line]
             for question in self.questions(lang)

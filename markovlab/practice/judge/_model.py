@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -87,7 +88,18 @@ def _arrows_text(model: Any) -> str | None:
         return None
     graph = model.graph()
     arrows = [*graph.edges(data="weight"), *((state, state, 0) for state in graph if not graph.degree(state))]
-    return "\n".join(f"{a} -> {b}: {shown(value)}" for a, b, value in arrows)
+    return "\n".join(f"{a} -> {b}: {_as_typed(value)}" for a, b, value in arrows)
+
+
+def _as_typed(value: Any) -> str:
+    """A decimal that ends is written as one.
+
+    >>> _as_typed(Fraction(9, 25)), _as_typed(Fraction(1, 3)), _as_typed(Fraction(20))
+    ('0.36', '1/3', '20')
+    """
+    if isinstance(value, Fraction) and Fraction(decimal := shown(float(value))) == value:
+        return decimal
+    return shown(value)
 
 
 def key_text(question: Mapping[str, Any]) -> str:

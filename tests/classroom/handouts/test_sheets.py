@@ -1,5 +1,6 @@
 """Private sheets, spread variants, tickets, and questions of every kind. The students are made up."""
 
+import base64
 import json
 import re
 import shutil
@@ -78,6 +79,7 @@ def test_a_ticket_asks_what_if_on_the_students_own_numbers(table, tmp_path):
         text_of(tmp_path / f"a/instructor/{name}.ipynb") for name in ("tickets", "tickets-answers")
     )
     assert re.findall(r"\*\*(\d)\.\*\*", ticket) == ["1", "2", "3"] and "\n> " not in ticket
+    assert re.search(r"one number is \$(10\$ in place of \$9|5\$ in place of \$4)\$", ticket)
     before, after = map(
         float, re.search(r"It falls from (\S+) to (\S+)\.", solved.replace("·10^", "e")).groups()
     )
@@ -147,6 +149,39 @@ def test_an_exercises_own_picture(table, tmp_path):
     ml.assign(None, own, tmp_path / "a", count=1, formats="ipynb,moodle")
     assert "![a plane](data:image/png" in text_of(tmp_path / "a/students/Student_1.ipynb")
     assert next(ElementTree.parse(tmp_path / "a/instructor/moodle.xml").iter("file")).text.startswith("iVBOR")
+
+
+def test_own_pictures_reach_the_solution_and_the_self_check(tmp_path):
+    from matplotlib import image
+
+    own = shutil.copytree(ml.exercise("airport-arrivals").folder, tmp_path / "own")
+    text = (own / "en.md").read_text().replace("\n## Questions", "\n![a](plane.png)\n\n## Questions")
+    text = text.replace("## Hints\n", "## Hints\n- ![b](plane.png)\n")
+    (own / "en.md").write_text(text.replace("## Solution\n", "## Solution\n![c](plane.png)\n\n"))
+    image.imsave(own / "plane.png", [[0, 1], [1, 0]])
+    address = f"(data:image/png;base64,{base64.b64encode((own / 'plane.png').read_bytes()).decode()})"
+    task = ml.exercise(own)
+    assert f"![a]{address}" in task.statement and f"![b]{address}" in task.hint().markdown
+    assert f"![c]{address}" in task.solution().markdown
+    assert "base64" not in repr(task) + str(task.solution())
+    ml.assign(None, own, tmp_path / "a", count=1, formats="ipynb")
+    assert f"![c]{address}" in text_of(tmp_path / "a/instructor/solutions/Student_1.ipynb")
+
+
+def test_private_feedback_and_moodle_use_only_the_sheets_labels(table, tmp_path, rows):
+    folder = tmp_path / "a"
+    ml.assign(table("name", "Ann Lee"), "car-wash", folder, formats="ipynb,moodle", private=True)
+    key = {row["label"]: float(row["answer"]) for row in rows(folder / "instructor/key.csv")}
+    ml.grade(folder, table("name,1b,1c", f"Ann Lee,{key['1b'] * 1.37},{key['1c'] * 1.37}"))
+    assert "follows from your answer to 1b," in (folder / "feedback/Ann_Lee.txt").read_text("utf-8")
+    bank = ElementTree.parse(folder / "instructor/moodle.xml")
+    assert bank.findtext(".//name/text") == "Task 1, variant 1"
+    assert bank.findtext(".//category/text").endswith("/Task 1")
+
+
+def test_each_task_says_where_its_unknowns_start(tmp_path):
+    ml.assign(None, "call-counter,two-pumps", tmp_path / "a", count=1, formats="ipynb")
+    assert re.findall(r"with `p(\d)`, `p", text_of(tmp_path / "a/students/Student_1.ipynb")) == ["0", "1"]
 
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")

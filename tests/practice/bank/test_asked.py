@@ -94,7 +94,7 @@ def test_the_form_has_a_fitting_box_for_each_kind_and_judges_again_what_follows(
         ("exercise.toml", "rates =", "generator =", 'describes "generator"'),
         ("exercise.toml", "720 final_3", "24 final_3", "gives 0.26.* but the answer is 7.85"),
         ("exercise.toml", "720 final_3", "720 quiet", '"quiet" is not a name'),
-        ("exercise.toml", '["model"]', '["rates"]', "only from an earlier model"),
+        ("exercise.toml", '["model"]', '["classes"]', "only from an earlier model"),
         ("exercise.toml", '["lam"]', '["nu"]', '"given" names "nu"'),
         ("exercise.toml", '"classes" }', '"choice" }', 'line 9: "classes" is a choice, but lacks options'),
         ("solver.py", '"classes": model', '"classes": 1', 'the classes "classes"'),
