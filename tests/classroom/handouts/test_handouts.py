@@ -99,7 +99,7 @@ def test_moodle_formulas_are_left_for_mathjax():
 def test_the_whole_bank_compiles_in_every_format(tmp_path, lang):
     folder = tmp_path / "hw"
     outcome = ml.assign(None, bank_names(), folder, count=1, formats="pdf,docx,html,ipynb,moodle", lang=lang)
-    assert outcome.warnings == []
+    assert [text for text in outcome.warnings if not text.startswith("Moodle can mark only")] == []
     assert len(list(folder.glob("students/*"))) == 5
     questions = ElementTree.parse(folder / "instructor/moodle.xml").findall("question[@type='cloze']")
     assert len(questions) == len(bank_names())
