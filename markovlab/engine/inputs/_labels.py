@@ -62,6 +62,12 @@ def _check_numbering(states: Mapping) -> None:
         )
 
 
+class Numbered(list[Any]):
+    """Distinct states with their positions, from a caller that has had to look each one up already."""
+
+    positions: dict[Hashable, int]
+
+
 class Labels:
     """The states of a model, in order."""
 
@@ -82,7 +88,9 @@ class Labels:
             raise MarkovError(
                 f"{len(self._given)} states are named, but the model has {size}. Name each once."
             )
-        if not distinct:
+        if isinstance(states, Numbered):
+            self._positions = states.positions
+        elif not distinct:
             self._check()
 
     def _check(self) -> None:

@@ -1,11 +1,12 @@
 """A model given by a rule: every state that can be reached from a start."""
 
+from array import array
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
-from markovlab.engine.inputs._labels import TOLERANCE
+from markovlab.engine.inputs._labels import TOLERANCE, Numbered
 from markovlab.engine.inputs._matrices import SPARSE_FROM, matrix_of_edges
 from markovlab.engine.inputs._scalars import nonnegative, whole
 from markovlab.engine.numerics._limits import Progress
@@ -40,10 +41,10 @@ def _check_size(states: list[Any], arrows: int, limit: int) -> None:
         )
 
 
-def _explore(start: Hashable, moves: Rule, limit: int) -> tuple[list[Any], list[int], list[int], list[Any]]:
+def _explore(start: Hashable, moves: Rule, limit: int) -> tuple[list[Any], Any, Any, list[Any]]:
     """Breadth first: the states, where each one's arrows end in the lists, their targets and their values."""
     states: list[Any] = [start]
-    ends, targets, values = [0], [], []
+    ends, targets, values = array("q", [0]), array("q"), []
     try:
         places = {start: 0}
     except TypeError:
@@ -72,7 +73,9 @@ def _explore(start: Hashable, moves: Rule, limit: int) -> tuple[list[Any], list[
                 _check_size(states, len(targets), limit)
                 progress.reach(0)
     _check_size(states, len(targets), limit)
-    return states, ends, targets, values
+    numbered = Numbered(states)
+    numbered.positions = places
+    return numbered, np.asarray(ends), np.asarray(targets), values
 
 
 def matrix_of_rule(start: Hashable, moves: Rule, limit: Any, fill: bool) -> tuple[Any, Any]:
@@ -84,17 +87,16 @@ def matrix_of_rule(start: Hashable, moves: Rule, limit: Any, fill: bool) -> tupl
     if size > SPARSE_FROM and set(map(type, values)) <= {int, float, np.float64}:
         from scipy import sparse
 
-        numbers, columns = np.array(values, dtype=float), np.array(targets)
-        loops = sources == columns
+        numbers, loops = np.array(values, dtype=float), sources == targets
         if not fill:
             numbers[loops & (numbers > 0)] = 0
-        matrix = sparse.csr_array((numbers, columns, ends), shape=(size, size))
+        matrix = sparse.csr_array((numbers, targets, ends), shape=(size, size))
         if not fill:
             return matrix, states
         rest = 1 - matrix.sum(axis=1)
         rest[sources[loops]] = 0
         if rest.min() >= -TOLERANCE:  # otherwise the way below names the row
             return matrix + sparse.diags_array(np.where(rest > 4e-16, rest, 0)), states
-    arrows = zip(sources.tolist(), targets, values, strict=True)
+    arrows = zip(sources.tolist(), targets.tolist(), values, strict=True)
     edges = {(states[i], states[j]): value for i, j, value in arrows if fill or i != j}
     return matrix_of_edges(edges, states, fill=fill)
