@@ -58,7 +58,10 @@ def main() -> int:
     def build(top: int = 316) -> ml.ContinuousChain:
         return ml.ContinuousChain.from_rule((0, 0), tandem(top))
 
-    ours, plain, tenfold = best(build, lambda: breadth_first(tandem(316)), lambda: build(999), runs=3)
+    def loop(top: int = 316) -> Any:
+        return breadth_first(tandem(top))
+
+    ours, plain, tenfold, plain_tenfold = best(build, loop, lambda: build(999), lambda: loop(999), runs=3)
     rows = [("from_rule, 100,489 states / a plain loop", ours, plain, 2)]
     rows.append(("from_rule, 1,000,000 states / 100,489", tenfold, ours, 12))
     model = build()
@@ -77,6 +80,7 @@ def main() -> int:
     for name, first, second, target in rows:
         verdict = f"at most {target}" + ", missed" * (first > target * second)
         print(f"| {name} | {1000 * first:.0f} | {1000 * second:.0f} | {first / second:.2f} | {verdict} |")
+    print(f"\nThe plain loop takes {plain_tenfold / plain:.1f} times as long on ten times the states.")
     return int(any(first > target * second for _, first, second, target in rows))
 
 
