@@ -209,12 +209,29 @@ class _Trial:
                 given=given,
                 result=_shown(result),
             )
-        cases = range(len(self.question["cases"]))
-        for slip in self.question["slips"]:
-            if all(self.agrees(slip["value"], case) for case in (number, *cases)):
-                return slip["id"], f"{text} {slip['message']}"
+        for known in self._slips(number):
+            return known["id"], f"{text} {known['message']}"
         slip, cause = next(self._causes([call.result for call in calls], expected), ("", ""))
         return slip, f"{text} {cause}".strip()
+
+    def _slips(self, number: int) -> Iterator[Mapping[str, Any]]:
+        """The known slips that explain a failed case, the surest first.
+
+        Two ways to write one slip may part at an edge, such as no steps or the end of a list. So one case
+        may differ, if the slip explains two wrong results.
+        """
+        cases, nearly = range(len(self.question["cases"])), []
+        for slip in self.question["slips"]:
+            if self.agrees(slip["value"], number):
+                shared = [case for case in cases if self.agrees(slip["value"], case)]
+                if len(shared) == len(cases):
+                    yield slip
+                elif len(shared) == len(cases) - 1 and not self.chance:
+                    nearly.append((slip, shared))
+        for slip, shared in nearly:
+            wrong = [case for case in shared if not self.agrees(self.question["answer"], case)]
+            if sum(not self.mine(case)[-1].error for case in wrong) > 1:
+                yield slip
 
     def _causes(self, results: list[Any], expected: list[Any]) -> Iterator[Fault]:
         """What can be seen with no knowledge of the task."""

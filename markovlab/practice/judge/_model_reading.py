@@ -49,10 +49,18 @@ def _value(entry: Any) -> Any:
     return entry if is_symbolic(entry) else float(entry)
 
 
+def _blocks(text: str) -> list[str]:
+    """The steps' lists of arrows: each under a heading such as "winter:", or parted by empty lines."""
+    before, *headed = re.split(r"(?m)^[^\n:>→]{1,40}:[ \t\r]*$", text)
+    if not before and len(headed) > 1 and all(re.search("[>→]", block) for block in headed):
+        return [block.strip() for block in headed]
+    return re.split(r"\n\s*\n", text)
+
+
 def _from_text(text: str, right: Graph, _: Translator) -> Graph:
     if len(text) > _LONGEST:
         raise MarkovError(_("it is too long."))
-    blocks = re.split(r"\n\s*\n", text.strip())
+    blocks = _blocks(text.strip())
     if right.steps and len(blocks) > 1:
         return _from_steps(blocks, right, _)
     with warnings.catch_warnings(record=True) as unused:

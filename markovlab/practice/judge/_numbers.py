@@ -201,7 +201,7 @@ def _near_miss(number: Quantity, question: Question, _: Translator) -> Mark:
         return Mark("close", _("This is rounded too far. Keep more significant digits."), "rounded")
     if matches(value, answer, _CLOSE * tolerance):
         return Mark("close", _("Close, but not close enough. Keep more digits on the way and in the answer."))
-    if not value:
+    if not value and abs(answer) < 0.05:  # a larger answer cannot have been rounded to 0.0
         return Mark("wrong", _("Not zero. Give significant digits, however small the number is."))
     if (unit := _unit(question)) not in ("", PROBABILITY) and (asked := parse_unit(unit)).time:
         for time in _NEIGHBOURS.get(asked.time, ()):
@@ -211,7 +211,7 @@ def _near_miss(number: Quantity, question: Question, _: Translator) -> Mark:
                     units=_(_IN_UNITS[time]),
                 )
                 return Mark("slip", message, "unit")
-        if matches(1 / value, answer, tolerance):
+        if value and matches(1 / value, answer, tolerance):
             return Mark("slip", _("This mixes up a rate and a mean time."), "rate-for-time")
     if unit and value < 0 < answer:
         return Mark("wrong", _("This quantity cannot be negative."), "out-of-range")

@@ -156,3 +156,13 @@ def test_a_law_with_the_right_mean_is_not_enough():
     question = function_question(lambda rate, rng: rng.exponential(1 / rate), [2.0])
     assert mark(question, lambda rate, rng: -np.log(rng.random()) / rate).right
     assert not mark(question, lambda rate, rng: rng.uniform(0, 2 / rate)).right
+
+
+def test_a_slip_is_known_though_it_differs_at_an_edge():
+    question = function_question(after, [*CASES, (P, np.array([0.0, 1]), 3)], [POWER])
+
+    def careful(P, p, k):
+        return p @ P**k if k else p
+
+    assert mark(question, careful).slip == "power"
+    assert mark(QUESTION, careful).slip != "power"  # one wrong result in common may be chance

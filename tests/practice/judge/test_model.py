@@ -257,3 +257,11 @@ def test_right_means_isomorphic():
         found.append(nx.is_isomorphic(*graphs, edge_match=lambda a, b: a == b))
         assert judge(second[np.ix_(order, order)], ml.ContinuousChain(first)).right == found[-1]
     assert 10 < sum(found) < 50
+
+
+@pytest.mark.parametrize("gap", ["\n", "\n\n"])
+def test_steps_may_stand_under_headings(gap):
+    year = ml.InhomogeneousChain([[[0.4, 0.6], [0.1, 0.9]], [[0.8, 0.2], [0.3, 0.7]]], ["a", "b"])
+    winter, summer = "winter:\na -> b: 0.6\nb -> a: 0.1", "Step 2:\na -> b: 0.2\nb -> a: 0.3"
+    assert judge(winter + gap + summer, year).right
+    assert not judge(summer + gap + winter, year).right

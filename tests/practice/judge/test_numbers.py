@@ -146,3 +146,12 @@ def test_entries_taken_for_steps_are_recognised():
     there, back = p12 / (1 - p11), p21 / (1 - p22)
     verdict = mark(variant.questions()[2], (1 + there) / (1 - there * back))
     assert (verdict.slip, verdict.message) == ("entries-for-steps", SLIPS["entries-for-steps"])
+
+
+@pytest.mark.parametrize(
+    ("answer", "unit", "rounded"),
+    [(0.0004, "probability", True), (0.2, "probability", False), (5, "h", False)],
+)
+def test_zero_is_blamed_on_rounding_only_if_the_answer_is_small(answer, unit, rounded):
+    verdict = mark(number_question(answer, unit=unit), "0")
+    assert verdict.status == "wrong" and ("significant digits" in verdict.message) == rounded
