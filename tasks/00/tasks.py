@@ -89,9 +89,11 @@ def two_days():
         "down": ask.number(
             car.distribution(2, DOWN)[UP],
             unit="probability",
-            slips={"one-path": 0.9 * 0.8, "from-up": car.distribution(2, UP)[UP]},
+            slips={"one-path": 0.9 * 0.8, "other-path": 0.1 * 0.9, "from-up": car.distribution(2, UP)[UP]},
         ),
-        "share": ask.number(slow.stationary()[UP], unit="probability", slips={"one-day": 1 / 1.2}),
+        "share": ask.number(
+            slow.stationary()[UP], unit="probability", slips={"one-day": 1 / 1.2, "one-step": 0.8}
+        ),
     }
 
 
@@ -145,6 +147,6 @@ def router_model():
 
 def review():
     return {
-        "loop": ask.number(1 - 0.3 - 0.5, unit="probability", slips={"leaving": 0.3 + 0.5}),
+        "loop": ask.number(1 - 0.3 - 0.5, unit="probability", slips={"leaving": 0.3 + 0.5, "no-loop": 0}),
         "claims": ask.choice(["rate", "description"]),
     }

@@ -153,6 +153,7 @@ def late_start():
         "wrong-order": (C @ B)[2, 4],
         "all-months": (A @ B @ C)[2, 4],
         "power-of-last": (C @ C)[2, 4],
+        "one-month": C[2, 4],
     }
     return {"lost": ask.number((B @ C)[2, 4], unit="probability", slips=slips)}
 
@@ -214,6 +215,7 @@ def drill_model():
                 "same-matrix": drill().at(1).distribution(3, SHARP)[SNAPPED],
                 "index-shifted": drill(shift=1).distribution(3, SHARP)[SNAPPED],
                 "step-too-few": drill().distribution(2, SHARP)[SNAPPED],
+                "half-of-all": drill(grind=0.5).distribution(3, SHARP)[SNAPPED],
             },
         ),
     }
@@ -223,10 +225,14 @@ def lamp_life():
     alight = np.cumprod([1, 0.9, 0.8, 0.5])
     return {
         "lasts": ask.number(
-            alight[3], unit="probability", slips={"same-matrix": 0.9**3, "added-risks": 1 - 0.1 - 0.2 - 0.5}
+            alight[3],
+            unit="probability",
+            slips={"same-matrix": 0.9**3, "added-risks": 1 - 0.1 - 0.2 - 0.5, "third-year": 0.5},
         ),
         "life": ask.number(
-            alight.sum(), slips={"no-moment-zero": alight[1:].sum(), "single-years": 1 + 0.9 + 0.8 + 0.5}
+            alight.sum(),
+            unit="years",
+            slips={"no-moment-zero": alight[1:].sum(), "single-years": 1 + 0.9 + 0.8 + 0.5},
         ),
     }
 
@@ -267,7 +273,11 @@ def orders():
 
 def worn_start():
     def row(right, other):
-        slips = {"wrong-order": other[1], "averaged": np.linalg.matrix_power((U + R) / 2, 2).T @ W[1]}
+        slips = {
+            "wrong-order": other[1],
+            "from-good": right[0],
+            "averaged": np.linalg.matrix_power((U + R) / 2, 2).T @ W[1],
+        }
         return ask.vector(right[1], states=CONDITIONS, slips=slips)
 
     return {"tuned": row(W @ U @ R, W @ R @ U), "repaired": row(W @ R @ U, W @ U @ R)}
