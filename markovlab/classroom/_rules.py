@@ -1,5 +1,6 @@
 """What the instructor has decided about marks: tolerance, points and follow-through."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -60,12 +61,16 @@ class Rules:
 
 
 def pairs_in(given: Any, what: str, example: str) -> dict[str, Any]:
-    """``name=value,name=value`` as a mapping. A comma before anything but ``name=`` is part of the value."""
+    """``name=value,name=value`` as a mapping. A comma before anything but ``name=`` is part of the value.
+
+    >>> pairs_in("5=85,5; 4=70,2=0", "the scale", "")
+    {'5': '85,5', '4': '70', '2': '0'}
+    """
     if isinstance(given, Mapping):
         return {str(name): value for name, value in given.items()}
     pairs: list[list[str]] = []
     for text in [given] if isinstance(given, str) else given:
-        for place, part in enumerate(str(text).split(",")):
+        for place, part in enumerate(re.split(r",|;(?=[^,;]*=)", str(text))):
             if "=" in part:
                 pairs.append(part.split("=", 1))
             elif place:

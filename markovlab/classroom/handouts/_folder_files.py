@@ -74,7 +74,7 @@ def write_handouts(
     kind = next(iter(printed), "ipynb")
     tickets = [f"instructor/tickets.{kind}", f"instructor/tickets-answers.{kind}"]
     if grown or any(map(draft.lacks, tickets)):
-        documents = ticket_documents(sheets)
+        documents = ticket_documents(sheets, bool(printed))
         files: Iterator[bytes | str] = map(document_notebook, documents)
         if printed:
             files = printer.each(documents, kind)

@@ -19,6 +19,9 @@ local function room(block)
   return pandoc.RawBlock("openxml", string.rep("<w:p/>", 2 * tonumber(height)))
 end
 
+-- What stands between a paragraph of U+E004 and one of U+E005 stays on one page.
+local KEEP = { ["\u{E004}"] = "#block(width: 100%, breakable: false)[", ["\u{E005}"] = "]" }
+
 local filter = {
   Plain = room,
   RawInline = as_text,
@@ -69,6 +72,10 @@ local filter = {
   Para = function(paragraph)
     if job.to == "docx" and #paragraph.content == 1 and paragraph.content[1].t == "Image" then
       return pandoc.Div(paragraph, { ["custom-style"] = "Figure" })
+    end
+    local keep = #paragraph.content == 1 and paragraph.content[1].t == "Str" and KEEP[paragraph.content[1].text]
+    if keep then
+      return job.to == "typst" and pandoc.RawBlock("typst", keep) or {}
     end
     return room(paragraph)
   end,

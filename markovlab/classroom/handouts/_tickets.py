@@ -16,6 +16,7 @@ from markovlab.wording._language import translator
 from markovlab.wording._markdown import escape
 
 Pair = tuple[str, str]  # a question and its answer, as Markdown
+_KEEP, _KEPT = "\ue004", "\ue005"  # _print.lua keeps what is between them on one page, to be cut out
 _SENTENCE = re.compile(r"(?:\$[^$]*\$|[^$])+?(?:[.;](?=\s)|$)", re.DOTALL)
 
 
@@ -27,7 +28,7 @@ def theory(lang: str) -> dict[str, list[Pair]]:
     return {theme: re.findall(r"(?m)^- (.+)\n +(.+)", body) for theme, body in sections}
 
 
-def ticket_documents(sheets: Sheets) -> tuple[Document, Document]:
+def ticket_documents(sheets: Sheets, printed: bool) -> tuple[Document, Document]:
     """The tickets alone, and with their answers."""
     _ = translator(sheets.manifest.lang, "handouts")
     tickets = [(student, _ticket(sheets, student)) for student in sheets.manifest.students]
@@ -35,12 +36,13 @@ def ticket_documents(sheets: Sheets) -> tuple[Document, Document]:
     def document(title: str, answers: bool) -> Document:
         parts = [f"# {escape(title)}", f"*{escape(sheets.title)}*"]
         for student, pairs in tickets:
-            parts += ["---", f"### {escape(student.label)}"]
+            parts += [*[_KEEP] * printed, "---", f"### {escape(student.label)}"]
             for number, (question, answer) in enumerate(pairs, 1):
                 parts += [
                     f"**{number}.** {question}",
                     *["> " + _("**Answer.** {answer}", answer=answer)] * answers,
                 ]
+            parts += [_KEPT] * printed
         return Document(title, "\n\n".join(parts) + "\n", secret=answers)
 
     return document(_("Defence tickets"), False), document(_("Defence tickets with answers"), True)

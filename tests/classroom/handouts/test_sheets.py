@@ -208,3 +208,13 @@ def test_printed_pages(table, tmp_path):
     ) % 2 == 0
     assert sheet.count("1%") == 1 and "1д" in sheet and "at_least_two" not in sheet
     assert all("ТОЛЬКО ДЛЯ ПРЕПОДАВАТЕЛЯ" in page for page in pages("instructor/solutions/Орлова_Анна.pdf"))
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler")
+def test_no_ticket_is_split_between_pages(tmp_path):
+    pytest.importorskip("typst")
+    ml.assign(None, "airport-arrivals", tmp_path / "a", count=7, formats="pdf")
+    for name in ("tickets", "tickets-answers"):
+        text = subprocess.check_output(["pdftotext", tmp_path / f"a/instructor/{name}.pdf", "-"], text=True)
+        counts = [(page.count("Student "), page.count("3. Question")) for page in text.split("\f")[:-1]]
+        assert len(counts) > 1 and all(names == ends for names, ends in counts) and "\ue004" not in text
