@@ -28,6 +28,7 @@ from markovlab.wording._errors import MarkovError
 _RECORD = ".markovlab-site.json"
 _WIDGET = "<p class='note'>Run this cell to open it.</p>"
 _STILL = "<p class='note'>A still picture of a lab. Its controls work in the notebook.</p>"
+_PROGRESS = "<p class='note'>Run this cell to see your own progress. These pages keep no answers.</p>"
 _TASK = re.compile(r"^ml\.(?:task|exercise)\(.*\)\s*\Z", re.MULTILINE)
 
 
@@ -104,6 +105,8 @@ def _cell(cell: Any) -> str:
         return ""
     outputs = "".join(f'<div class="output">{_lab(x) or labelled(_output(x))}</div>' for x in cell.outputs)
     code = cell.source
+    if code.rstrip().endswith("ml.progress()"):
+        outputs = labelled(_PROGRESS)
     if _TASK.search(code) and not any(map(_is_lab, cell.outputs)):
         code, outputs = _TASK.sub("", code), f'<section class="task">{outputs}</section>'
     return (highlight(code, PythonLexer(), HtmlFormatter()) if code.strip() else "") + outputs

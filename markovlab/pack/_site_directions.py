@@ -25,8 +25,9 @@ _DIRECTION = re.compile(
     r"|\b(?:run|edit|re-?run)\b[^.]*\bcells?\b|\bcells?\b[^.]*\brun it\b|\bRun (?:All|[▸→])"
     rf"|{_ORDER}(?:press|type|paste|switch|untick)\b"
     rf"|{_ORDER}(?:move|set|choose|pick|raise|lower|slide|tick|turn|open|try)\b[^.,;:]{{0,30}}\*"
+    rf"|{_ORDER}run \*"
     rf"|{_ORDER}(?:move|change|reset) (?:the|any|a|each) (?:\w+ )?controls?\b"
-    r"|^\W*(?:now )?watch\b|^\W*(?:in|on) the workbench, |(?-i:Skip ahead|Explore freely|New run)",
+    r"|^\W*(?:now )?watch\b|\b(?:in|on) the workbench\b|(?-i:Skip ahead|Explore freely|New run)",
     re.IGNORECASE,
 )
 

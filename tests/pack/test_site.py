@@ -85,6 +85,11 @@ def test_no_page_tells_its_reader_to_use_a_control_that_it_lacks(site):
     assert seen > 10
 
 
+def test_the_saved_progress_is_not_passed_off_as_the_reader_s(site):
+    text = site[1]["00-start-here.html"].text
+    assert "These pages keep no answers." in text and "Nothing is answered yet" not in text
+
+
 def test_a_task_shows_its_text_and_where_to_do_it(site):
     tasks = [task for page in site[1].values() for task in page.select(".task")]
     assert len(tasks) > 20

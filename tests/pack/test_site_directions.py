@@ -15,6 +15,8 @@ from markovlab.pack._site_directions import LABEL, labelled
         "|*Run this cell to get answer boxes.*",
         "- It is 0.5.\n- |In the lab, choose a state under *equation of*.",
         "Take $a. B < c$ and `x. Y`. |Press **Skip ahead**.",
+        "|Guess, and then find it on the workbench.",
+        "|Run `ml.progress()` to see.",
         "The press works on. A setter comes to it.",
         "Choose a subset $U$ of the states. Set the flow out equal to the flow in.",
         "In the long run, a system that moves by chance forgets its start.",
