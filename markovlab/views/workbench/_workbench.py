@@ -3,6 +3,7 @@
 import math
 import os
 import sys
+import textwrap
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -446,7 +447,8 @@ def workbench(model: Any = None, file: str | os.PathLike[str] | None = None) -> 
     if isinstance(model, os.PathLike) or (isinstance(model, str) and os.path.isfile(model)):
         raise MarkovError("a file goes by its keyword. Write ml.labs.workbench(file=...).")
     if isinstance(model, str) and model.strip():
-        opened = of_file(Upload("the text", model.strip().encode("utf-8", "replace") + b"\n"), "continuous")
+        text = textwrap.dedent(model).strip() + "\n"
+        opened = of_file(Upload("the text", text.encode("utf-8", "replace")), "continuous")
     else:
         opened = Opened("", {}) if model is None or isinstance(model, str) else of_model(model)
     return Workbench(opened, os.fspath(file or ""))
