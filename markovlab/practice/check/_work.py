@@ -1,13 +1,18 @@
 """The public checks. Each makes a question of a model, and gives the work to the one judge."""
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
+from markovlab.engine.models._chains import ContinuousChain, DiscreteChain
 from markovlab.practice.judge._equations import equations_question
 from markovlab.practice.judge._judge import mark
 from markovlab.practice.judge._mark import Mark
 from markovlab.practice.judge._model import model_question
 from markovlab.practice.judge._steps import lines_of, steps_question
+
+# A chain never changes, and a student checks it many times. A function of time may change.
+_kept_equations = lru_cache(maxsize=4)(equations_question)
 
 
 def model(yours: Any, right: Any, *, lang: str = "en") -> Mark:
@@ -43,6 +48,8 @@ def equations(
     >>> ml.check.equations("p1' = -0.5p1 + p2/12", server)
     ✗ Line 1: The term "p2/12" has a mean time where a rate belongs.
     """
+    if isinstance(model, ContinuousChain | DiscreteChain) and isinstance(form, str | None) and values is None:
+        return mark(_kept_equations(model, form), text, lang)
     return mark(equations_question(model, form, values=values), text, lang)
 
 
