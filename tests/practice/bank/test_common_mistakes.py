@@ -169,4 +169,11 @@ def test_a_wait_follows_from_a_wrong_queue():
 
 @pytest.mark.parametrize("name", bank_names())
 def test_every_number_of_the_bank_has_a_unit(name):
-    assert all(asked.unit for asked in load(name).asked.values() if asked.kind == "number")
+    # Pure numbers, money and a squared time have none that the judge knows.
+    bare = {
+        "markov-or-not": ["statistic", "freedom"],
+        "discounted-fleet": ["fleet"],
+        "steady-server": ["square"],
+    }
+    asked = load(name).asked
+    assert [key for key in asked if asked[key].kind == "number" and not asked[key].unit] == bare.get(name, [])
