@@ -3,8 +3,8 @@
     python benchmarks/assign.py [EXERCISE,EXERCISE...]
 
 Every run is a new process, timed with the processes that it starts; memory is the peak of their sum. The
-command writes PDF: a sheet and a solution for each student, the combined sheets, and the key. The bare run is
-handed the finished Markdown and pictures of the same pages (sheets, solutions, combined sheets), and makes
+command writes PDF: a sheet and a solution for each student, the combined sheets, tickets and the key. The
+bare run is handed the finished Markdown and pictures of the same pages (all but the key), and makes
 one PDF of them with one call of pandoc and one of typst. "Typesetting" is our step from that same Markdown to
 all 61 PDF files.
 
@@ -25,6 +25,7 @@ import psutil
 
 from markovlab.classroom._manifest import read_manifest
 from markovlab.classroom.handouts._sheets import Problem, Sheets
+from markovlab.classroom.handouts._tickets import ticket_documents
 from markovlab.practice.bank._exercise import load
 
 EXERCISES = "three-cars,birth-death,airport-arrivals"
@@ -78,7 +79,7 @@ def save_pages(assignment: Path, folder: Path) -> None:
     sheets = Sheets(manifest, problems)
     pages = [[make(student) for student in manifest.students] for make in (sheets.sheet, sheets.solution)]
     (folder / "pages.pickle").write_bytes(pickle.dumps(pages))
-    documents = pages[0] + pages[1] + pages[0]
+    documents = [*pages[0], *pages[1], *pages[0], *ticket_documents(sheets, True)]
     markdown = "\n```{=typst}\n#pagebreak()\n```\n\n".join(document.markdown for document in documents)
     (folder / "pages.md").write_text(markdown, encoding="utf-8")
     for document in documents:

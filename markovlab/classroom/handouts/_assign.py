@@ -282,8 +282,8 @@ def _still_the_same(
     if exercise.fingerprint != task.fingerprint:
         task.fingerprint = exercise.fingerprint
         warnings.append(
-            f"{task.name} has been edited, though its answers are the same. Sheets that exist keep the old "
-            "wording; delete any that should be written again, and repeat this."
+            f"{task.name} has been edited or updated, though its answers are the same. Sheets that exist "
+            "keep the old wording; delete any that should be written again, and repeat this."
         )
     return variants
 
