@@ -147,7 +147,7 @@ def third_month():
         "slowed": ask.number(
             p.iloc[2:].sum(),
             unit="probability",
-            slips={"exactly-two": p.iloc[2], "from-s2": p.iloc[1:].sum()},
+            slips={"exactly-two": p.iloc[2], "from-s2": p.iloc[1:].sum(), "from-s4": p.iloc[3:].sum()},
         ),
         "steps": lambda lang: ml.explain.distribution(fleet, 3, "S1", lang=lang),
     }
@@ -264,7 +264,13 @@ def drawing_review():
         "h": ask.number(
             chain.absorption().loc[DRAFT, APPROVED],
             unit="probability",
-            slips={"one-path": 0.5 * 0.6, "certain": 1, "no-loop": 0.5 * 0.6 / (1 - 0.5 * 0.4)},
+            slips={
+                "one-path": 0.5 * 0.6,
+                "certain": 1,
+                "no-loop": 0.5 * 0.6 / (1 - 0.5 * 0.4),
+                "first-review": 0.5 / (1 - 0.4) * 0.6,
+                "h-of-review": chain.absorption().loc[REVIEW, APPROVED],
+            },
         ),
         "t": ask.number(
             weeks[DRAFT],
@@ -273,6 +279,7 @@ def drawing_review():
                 "from-review": weeks[REVIEW],
                 "no-loop": 1.5 / (1 - 0.5 * 0.4),
                 "end-counted": weeks[DRAFT] + 1,
+                "first-uncounted": weeks[DRAFT] - 1,
             },
         ),
         "chain": chain,
@@ -386,7 +393,11 @@ def spot_the_mistake():
 def review():
     chain = ml.DiscreteChain([[1, 0, 0], [1 / 4, 1 / 4, 1 / 2], [0, 0, 1]])
     return {
-        "each": ask.number(0.8**3, unit="probability", slips={"any-route": _CAR.distribution(3, UP)[UP]}),
+        "each": ask.number(
+            0.8**3,
+            unit="probability",
+            slips={"any-route": _CAR.distribution(3, UP)[UP], "today-counted": 0.8**2},
+        ),
         "unsure": ask.vector(
             _CAR.distribution(1, [0.5, 0.5]), slips={"transposed": _CAR.matrix @ [0.5, 0.5]}
         ),
@@ -402,7 +413,15 @@ def first_return():
             unit="probability",
             slips={"not-first": _CAR.distribution(3, DOWN)[DOWN], "by-then": back.cdf(3)},
         ),
-        "mean": ask.number(back.mean, unit="days", slips={"from-up": _CAR.hitting_times(DOWN)[UP]}),
+        "mean": ask.number(
+            back.mean,
+            unit="days",
+            slips={
+                "from-up": _CAR.hitting_times(DOWN)[UP],
+                "first-uncounted": back.mean - 1,
+                "sojourn": 1 / 0.9,
+            },
+        ),
     }
 
 
@@ -435,7 +454,11 @@ def power_formula():
         "mixing": ask.number(
             chain.mixing_time(0.01),
             unit="steps",
-            slips={"best-start": np.ceil(np.log(0.01 / 0.25) / np.log(0.6))},
+            slips={
+                "best-start": np.ceil(np.log(0.01 / 0.25) / np.log(0.6)),
+                "not-whole": np.log(0.01 / 0.75) / np.log(0.6),
+                "rounded-down": chain.mixing_time(0.01) - 1,
+            },
         ),
     }
 
