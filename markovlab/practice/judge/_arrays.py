@@ -14,6 +14,7 @@ from markovlab.practice.judge._numbers import (
     PROBABILITY,
     answer_text,
     in_asked_unit,
+    is_right,
     mark_number,
     matches,
     quantity,
@@ -138,23 +139,25 @@ def _judged(question: Question, entries: np.ndarray, lang: str) -> Mark:
     )
     stochastic = np.allclose(right.sum(axis=-1), 1) and (right >= 0).all()
     about = {"tolerance": tolerance, "unit": question.get("unit", PROBABILITY if stochastic else "")}
+    about |= {"digits": question["digits"]} if "digits" in question else {}
 
     def alone(index: tuple[int, ...]) -> Mark:
         verdict = mark_number({"answer": right[index].item(), **about}, entries[index], lang)
         return replace(verdict, message=f"{_place(question, index, _)}: {verdict.message}")
 
-    mine = np.zeros(right.shape)
+    mine, wrong = np.zeros(right.shape), []
     for index, entry in np.ndenumerate(entries):
         try:
             if (number := in_asked_unit(quantity(entry), about)) is None:
                 return alone(index)
             mine[index] = number.value
+            if not is_right(number, right[index].item(), about):
+                wrong.append(index)
         except (MarkovError, OverflowError):
             text = _(
                 "{place} is not a number: {entry}.", place=_place(question, index, _), entry=str(entry)[:30]
             )
             return Mark("unreadable", text)
-    wrong = [index for index, x in np.ndenumerate(mine) if not matches(x, right[index].item(), tolerance)]
     if not wrong:
         return Mark("right", _("Right."))
     credit = max(0.0, 1 - len(wrong) / np.count_nonzero((right != 0) | (mine != 0)))  # zeros come free

@@ -98,6 +98,11 @@ class Graph:
                     "goes to.",
                     state=quoted(self.states[j]),
                 )
+            if not self.discrete and self._is(row, own * self.arrows[:, j].sum() - self.arrows[j], j):
+                return "wrong-probability", _(
+                    "Each flow here takes the probability of the state that it goes to. "
+                    "It must take that of the state that it leaves."
+                )
             if self.discrete and self._is(row, np.where(own, 0 if self.moving else -1, column), j):
                 return "lost-loops", _(
                     "The loop of {state} is lost: the chain may also stay where it is.",

@@ -41,7 +41,7 @@ def lines_of(typed: Any, states: Sequence[str], numbers: Sequence[str]) -> Itera
                 continue
             later = "" if re.search(r"\( ?[kn] ?- ?1 ?\)", part) else "+"
             part = re.sub(_STEP, lambda m: "'" * ((m[1] or "") == later), part)  # noqa: B023
-            part = re.sub(r"(?<=[\w}'′])\( ?(?:t|∞|\\infty) ?\)", "", part)
+            part = re.sub(r"(?<=[\w}'′’`])\( ?(?:t|∞|\\infty) ?\)", "", part)
             part = re.sub(
                 rf"(?<![^\W\d])({_LETTER}) ?[(\[]['\"]?([^()\[\]'\"]+)['\"]?[)\]]",
                 lambda m: f"{m[1]}_{{{_word(m[2])}}}" if m[2].casefold() in named else m[0],

@@ -101,6 +101,12 @@ class _Line(NamedTuple):
     right: Formula
 
 
+class _Fault(NamedTuple):
+    line: int
+    cause: str
+    slip: str | None
+
+
 class _Sample:
     """The model at one set of values of its symbols."""
 
@@ -208,10 +214,10 @@ class _System:
         if not lines:
             return Mark("blank", _("No answer."))
         return self._verdict(
-            [x for x in judged if isinstance(x, Row)], [x for x in judged if isinstance(x, Mark)], models[0]
+            [x for x in judged if isinstance(x, Row)], [x for x in judged if isinstance(x, _Fault)], models[0]
         )
 
-    def _judge(self, line: _Line, models: list[_Sample]) -> Row | Mark:
+    def _judge(self, line: _Line, models: list[_Sample]) -> Row | _Fault:
         """A true line's row, freed of its rounding where it can be; or what is wrong with the line."""
         _, self.place, rows = self._, line.number, []
         size = len(self.numbers)
@@ -244,11 +250,7 @@ class _System:
                         None,
                         _("This does not say how a probability changes, and does not hold at all times."),
                     )
-                return Mark(
-                    "slip" if slip else "wrong",
-                    _("Line {line}: {cause}", line=line.number, cause=cause),
-                    slip,
-                )
+                return _Fault(line.number, cause, slip)
         return rows[0]
 
     @staticmethod
@@ -256,7 +258,16 @@ class _System:
         """Whether a line is as the graph gives it, and not solved for a probability as p2 = 0.33 p1 is."""
         return bool(np.count_nonzero(row.values) > 2 or not (abs(row.values) == 1).any())
 
-    def _verdict(self, rows: list[Row], faults: list[Mark], model: _Sample) -> Mark:
+    def _told(self, faults: list[_Fault]) -> Iterator[str]:
+        """Each cause once, with all the lines that have it."""
+        for cause in dict.fromkeys(fault.cause for fault in faults):
+            lines = dict.fromkeys(str(fault.line) for fault in faults if fault.cause == cause)
+            if len(lines) > 1:
+                yield self._("Lines {lines}: {cause}", lines=", ".join(lines), cause=cause)
+            else:
+                yield self._("Line {line}: {cause}", line=next(iter(lines)), cause=cause)
+
+    def _verdict(self, rows: list[Row], faults: list[_Fault], model: _Sample) -> Mark:
         _, graph, span = self._, model.graph, Span()
         size = graph.size
         for row in rows:
@@ -267,8 +278,8 @@ class _System:
         needed = size if graph.moving else size + 1 - len(model.points)
         credit = min(len(span), needed) / max(needed, len(span) + len(faults))
         if faults:
-            message = " ".join(dict.fromkeys(fault.message for fault in faults[:_MOST_TOLD]))
-            return Mark(faults[0].status, message, faults[0].slip, credit)
+            message = " ".join(self._told(faults[:_MOST_TOLD]))
+            return Mark("slip" if faults[0].slip else "wrong", message, faults[0].slip, credit)
         normalised = graph.moving or any(row.values[-1] for row in rows)
         if len(span) >= needed and normalised:
             return Mark("right", _("Right."))

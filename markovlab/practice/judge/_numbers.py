@@ -74,6 +74,13 @@ def rounds(typed: Quantity, value: float, digits: int = 1) -> bool:
     )
 
 
+def is_right(number: Quantity, value: float, question: Question) -> bool:
+    """Within the question's tolerance or, if it names its least ``digits``, rightly rounded to them."""
+    return matches(number.value, value, question["tolerance"]) or (
+        "digits" in question and rounds(number, value, question["digits"])
+    )
+
+
 def typed_number(text: str) -> Fraction:
     """The number in an answer. Of a fraction with its decimal beside it, the first counts.
 
@@ -118,7 +125,9 @@ def in_asked_unit(typed: Quantity, question: Question) -> Quantity | None:
     if typed.unit is None:
         return typed
     if (unit := _unit(question)) in ("", PROBABILITY):
-        return None
+        words = re.findall(r"[^\W\d]{3,}", question.get("prompt", "").casefold())
+        counted = not unit and not typed.unit.time and any(same_thing(typed.unit.thing, x) for x in words)
+        return typed if counted else None  # "8 planes", where the question speaks of planes
     asked = parse_unit(unit)
     factor = typed.unit.factor(asked)
     if factor is None or (typed.unit.thing and not same_thing(typed.unit.thing, asked.thing)):
@@ -145,7 +154,7 @@ def mark_number(question: Question, typed: Any, lang: str = "en") -> Mark:
     number = in_asked_unit(given, question)
     if number is None:
         return _foreign_unit(given, question, _)
-    if matches(number.value, answer, tolerance):
+    if is_right(number, answer, question):
         return Mark("right", _("Right."))
     outside = _unit(question) == PROBABILITY and not 0 <= number.value <= 1
     bounds = _("A probability lies between 0 and 1.")

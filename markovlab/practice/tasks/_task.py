@@ -30,6 +30,7 @@ class _Nothing:
 
 
 _NOTHING = _Nothing()
+_DIGITS = 3  # the lessons print their own results to so many, and a task states no other rule
 
 
 def source_of(function: Any) -> str:
@@ -79,6 +80,8 @@ class LessonTask:
         for key, asked in self._asked.items():
             options = {name: self._fill(text) for name, text in self._text.named_options(key).items()}
             built = asked.build(self._slips(asked, options), options)
+            if asked.kind in ("number", "vector", "matrix"):
+                built["digits"] = _DIGITS
             if asked.follows:
                 built["follows"] = [follow_rule(asked.follows, {}, questions)]
             questions[key] = built | {"id": key, "prompt": self._fill(self._text.questions[key])}
