@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg import expm
 
 import markovlab as ml
 from markovlab.practice.tasks import _ask as ask
@@ -79,7 +80,9 @@ def cash_model():
         "stay": ask.number(
             1 / leaving, unit="h", slips={"means-added": 70, "one-arrow": 20, "exit-rate": leaving}
         ),
-        "jam": ask.number(1 / 20 / leaving, unit="probability", slips={"shares-of-means": 20 / 70}),
+        "jam": ask.number(
+            1 / 20 / leaving, unit="probability", slips={"shares-of-means": 20 / 70, "rate-for-share": 1 / 20}
+        ),
     }
 
 
@@ -141,7 +144,13 @@ def pump_down():
             },
         ),
         "unmended": ask.number(
-            math.exp(-4 * 0.5), unit="probability", slips={"down-again": 0.2 + 0.8 * math.exp(-5 * 0.5)}
+            math.exp(-4 * 0.5),
+            unit="probability",
+            slips={
+                "down-again": 0.2 + 0.8 * math.exp(-5 * 0.5),
+                "complement": 1 - math.exp(-4 * 0.5),
+                "failure-rate": math.exp(-0.5),
+            },
         ),
     }
 
@@ -152,11 +161,16 @@ def better_station():
         "sound": ask.formula(
             str(station.closed_form("S1")["S1"]),
             ["t"],
-            slips={"constants-swapped": "exp(-t)/4 + 3*exp(-9*t)/4", "never-failed": "exp(-3*t)"},
+            slips={
+                "constants-swapped": "exp(-t)/4 + 3*exp(-9*t)/4",
+                "never-failed": "exp(-3*t)",
+                "growing": "3*exp(t)/4 + exp(9*t)/4",
+            },
         ),
         "life": ask.number(
             station.hitting_times(["S3"])["S1"],
-            slips={"first-state-only": 3 / 4 + 1 / 36, "no-repair": 2 / 3},
+            unit="years",
+            slips={"first-state-only": 3 / 4 + 1 / 36, "no-repair": 2 / 3, "first-failure": 1 / 3},
         ),
     }
 
@@ -164,7 +178,7 @@ def better_station():
 def double_root():
     lathe = ml.ContinuousChain.from_edges({("S1", "S2"): 1, ("S2", "S3"): 1, ("S3", "S1"): 4})
     return {
-        "slope": ask.number(lathe.matrix.iloc[0, 0], slips={"outflow-sign": 1, "empty-tank": 3}),
+        "slope": ask.number(lathe.matrix.iloc[0, 0], unit="1/h", slips={"outflow-sign": 1, "empty-tank": 3}),
         "first": ask.formula(
             str(lathe.closed_form("S1")["S1"]),
             ["t"],
@@ -280,6 +294,14 @@ def short_steps():
             p = dt * p @ Q_at(k * dt)
         return p
 
+    def exact_steps(Q_at, p, dt, steps):
+        for k in range(steps):
+            p = p @ expm(Q_at(k * dt) * dt)
+        return p
+
+    def one_exponential(Q_at, p, dt, steps):
+        return exact_steps(lambda t: Q_at(dt * steps), p, dt, steps)
+
     def ageing(t):
         """lambda t: np.array([[-1 - t, 1 + t], [4, -4]])"""
         return np.array([[-1 - t, 1 + t], [4, -4]])
@@ -287,12 +309,17 @@ def short_steps():
     up = np.array([1.0, 0.0])
     cases = [(ageing, up, 0.1, 1), (ageing, up, 0.1, 2), (ageing, np.array([0.5, 0.5]), 0.05, 20)]
     slips = [transposed, rates_of_zero, frozen_generator, step_for_time, end_of_step, change_only]
+    slips += [exact_steps, one_exponential]
     return {
         "function": ask.function(short_steps, cases, slips=slips),
         "bearing": ask.number(
             math.exp(-0.2 * 3**2),
             unit="probability",
-            slips={"frozen-generator": math.exp(-0.4 * 3 * 3), "complement": 1 - math.exp(-0.2 * 3**2)},
+            slips={
+                "frozen-generator": math.exp(-0.4 * 3 * 3),
+                "complement": 1 - math.exp(-0.2 * 3**2),
+                "rate-in-exponent": math.exp(-0.4 * 3),
+            },
         ),
     }
 
@@ -362,11 +389,14 @@ def mistakes():
 def review():
     pump = ml.ContinuousChain([[0, 1], [4, 0]])
     return {
-        "cycle": ask.number(1 / (1 * pump.stationary().iloc[0]), slips={"running-only": 1, "frequency": 0.8}),
+        "cycle": ask.number(
+            1 / (1 * pump.stationary().iloc[0]), unit="weeks", slips={"running-only": 1, "frequency": 0.8}
+        ),
         "halves": ask.number(
             pump.distribution(1, "S1").iloc[0],
             unit="probability",
-            slips={"one-path": pump.distribution(0.5, "S1").iloc[0] ** 2},
+            tolerance=0.0005,  # the limit is only 0.17% away
+            slips={"one-path": pump.distribution(0.5, "S1").iloc[0] ** 2, "limit": 0.8},
         ),
         "station": ask.choice("flood"),
     }

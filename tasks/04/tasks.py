@@ -63,6 +63,7 @@ def ferry_model():
         "ferry": ask.model(
             ring(3, 1 / 4),
             unit="1/min",
+            by_label=False,  # the states may count the cars aboard, or those still to come
             slips={"full-ferry": ring(4, 1 / 4)},
             wrong={"0 -> 1: 4\n1 -> 2: 4\n2 -> 0: 4": "mean-for-rate", "0 -> 1: 1/4\n1 -> 2: 1/4": "missing"},
         )
@@ -103,7 +104,11 @@ def ferry_counts():
         "two": ask.number(
             _poisson(a, 2),
             unit="probability",
-            slips={"rate-for-mean": _poisson(1 / 4, 2), "no-factorial": a**2 * math.exp(-a)},
+            slips={
+                "rate-for-mean": _poisson(1 / 4, 2),
+                "no-factorial": a**2 * math.exp(-a),
+                "gap-for-rate": _poisson(4 * 10, 2),
+            },
         ),
         "gone": ask.number(
             _poisson(a, at_least=3),
@@ -135,8 +140,13 @@ def at_least():
     def zero_left_out(m, rate, length):
         return at_least(m, rate, length) + (math.exp(-rate * length) if m else 0)
 
+    def zero_always(m, rate, length):
+        return at_least(max(m, 1), rate, length)
+
     cases = [(1, 2, 1), (3, 0.25, 10), (0, 3, 1), (20, 3, 5)]
-    return ask.function(at_least, cases, slips=[more_than, rate_for_mean, complement, zero_left_out])
+    return ask.function(
+        at_least, cases, slips=[more_than, rate_for_mean, complement, zero_left_out, zero_always]
+    )
 
 
 def capacity():
@@ -162,7 +172,9 @@ def taxi_gaps():
         ),
         "left": ask.number(1 / rate, unit="min", slips={"due": 1 / rate - 3, "whole-wait": 1 / rate + 3}),
         "more": ask.number(
-            math.exp(-4 * rate), unit="probability", slips={"from-the-start": math.exp(-7 * rate)}
+            math.exp(-4 * rate),
+            unit="probability",
+            slips={"from-the-start": math.exp(-7 * rate), "complement": 1 - math.exp(-4 * rate)},
         ),
     }
 
@@ -255,6 +267,7 @@ def canteen():
             a,
             slips={
                 "frozen-rate": 6 * length,
+                "last-rate": 30 * length,
                 "plain-average": 18 * length,
                 "from-opening": orders.mean(begin + length - 8, 8),
                 "mixed-units": 60 * a,
@@ -264,7 +277,11 @@ def canteen():
             _poisson(a, at_most=2),
             unit="probability",
             follows="(1 + mean + mean^2/2)*exp(-mean)",
-            slips={"fewer-than": _poisson(a, at_most=1), "complement": _poisson(a, at_least=3)},
+            slips={
+                "fewer-than": _poisson(a, at_most=1),
+                "exactly": _poisson(a, 2),
+                "complement": _poisson(a, at_least=3),
+            },
         ),
     }
 

@@ -101,6 +101,10 @@ def product_formula():
         weights = not_normalised(births, deaths)
         return weights / weights[1:].sum()
 
+    def state_left_out(births, deaths):
+        weights = not_normalised(births, deaths)[1:]
+        return weights / weights.sum()
+
     def no_product(births, deaths):
         weights = np.array([1, *np.divide(births, deaths)])
         return weights / weights.sum()
@@ -108,7 +112,9 @@ def product_formula():
     rates = [([1], [3]), ([1, 2], [4, 3]), ([6, 6, 6, 6], [4, 8, 8, 8]), ([0.5, 3, 1], [2, 0.25, 5])]
     cases = [tuple(np.array(row, dtype=float) for row in pair) for pair in rates]
     return ask.function(
-        product_formula, cases, slips=[births_deaths_swapped, not_normalised, one_left_out, no_product]
+        product_formula,
+        cases,
+        slips=[births_deaths_swapped, not_normalised, one_left_out, state_left_out, no_product],
     )
 
 
@@ -145,8 +151,10 @@ def spare_van():
         "vans": ask.model(
             ml.BirthDeath(births, deaths),
             unit="1/day",
+            by_label=False,  # the states may count the broken vans, or the sound ones
             slips={
                 "spare-fails": ml.BirthDeath([3 / 20, 2 / 20, 1 / 20], deaths),
+                "one-mechanic": ml.BirthDeath(births, [1 / 4] * 3),
                 "all-servers": ml.BirthDeath(births, [2 / 4] * 3),
                 "one-rate": ml.BirthDeath([1 / 20] * 3, [1 / 4] * 3),
             },
@@ -178,6 +186,8 @@ def tyre_shop():
             unit="probability",
             slips={
                 "all-servers": _final([4] * 4, [6] * 4)[4],
+                "no-place": _final([4] * 3, [2, 4, 6])[3],
+                "one-fitter": _final([4] * 4, [2] * 4)[4],
                 "all-busy": shop.probability(3) + shop.probability(4),
             },
         ),
@@ -301,11 +311,19 @@ def ticket_desk():
     one, two = ml.Queue(9, 12), ml.Queue(9, 12, servers=2)
     return {
         "wait": ask.number(60 * one.Wq, unit="min", slips={"whole-stay": 60 * one.W}),
-        "most": ask.number(12 - 60 / 30, unit="1/h", slips={"full-load": 12, "in-proportion": 9 * 30 / 20}),
+        "most": ask.number(
+            12 - 60 / 30,
+            unit="1/h",
+            slips={"full-load": 12, "in-proportion": 9 * 30 / 20, "wait-for-stay": 72 / 7},
+        ),
         "delayed": ask.number(
             1 - two.wait_cdf(0),
             unit="probability",
-            slips={"loss-formula": ml.Queue(9, 12, servers=2, places=0).loss, "load": two.load},
+            slips={
+                "loss-formula": ml.Queue(9, 12, servers=2, places=0).loss,
+                "load": two.load,
+                "independent": two.load**2,
+            },
         ),
     }
 
@@ -353,12 +371,23 @@ def long_jobs():
     rate, mean, square = 1 / 20, 0.9 * 10 + 0.1 * 70, 0.9 * 10**2 + 0.1 * 70**2
     factor = rate / (2 * (1 - rate * mean))
     return {
-        "square": ask.number(square, slips={"squared-mean": mean**2, "variance": square - mean**2}),
+        "square": ask.number(
+            square,
+            slips={
+                "squared-mean": mean**2,
+                "variance": square - mean**2,
+                "equal-weights": (10**2 + 70**2) / 2,
+            },
+        ),
         "wait": ask.number(
             factor * square,
             unit="min",
             follows="square / 8",
-            slips={"as-exponential": ml.Queue(rate, 1 / mean).Wq, "whole-stay": factor * square + mean},
+            slips={
+                "as-exponential": ml.Queue(rate, 1 / mean).Wq,
+                "whole-stay": factor * square + mean,
+                "as-fixed": factor * mean**2,
+            },
         ),
     }
 
