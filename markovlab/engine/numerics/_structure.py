@@ -114,13 +114,21 @@ def period_and_phases(links: Any) -> tuple[int, np.ndarray]:
 
 def narrow_order(matrix: Any) -> tuple[np.ndarray, int]:
     """An order of the states that keeps arrows short, and the longest arrow in it."""
+    links = matrix != 0
+    links = links + links.T
+    sources, targets, _ = edges(links)
+    if (width := int(abs(sources - targets).max(initial=0))) <= 1:  # a row of states, already in order
+        return np.arange(links.shape[0]), width
     from scipy import sparse
     from scipy.sparse import csgraph
 
-    graph = sparse.csr_array(matrix != 0)
-    order = csgraph.reverse_cuthill_mckee(graph)
+    # Made from its parts: for a small model, scipy's conversions would cost more than the elimination.
+    starts = np.searchsorted(sources, np.arange(links.shape[0] + 1))
+    graph = sparse.csr_array(
+        (np.ones(len(targets), dtype=bool), np.ascontiguousarray(targets), starts), shape=links.shape
+    )
+    order = csgraph.reverse_cuthill_mckee(graph, symmetric_mode=True)
     place = np.argsort(order)
-    sources, targets, _ = edges(graph)
     return order, int(abs(place[sources] - place[targets]).max(initial=0))
 
 
