@@ -65,7 +65,8 @@ def _by_name(pairs: Sequence[tuple[Any, Any]], states: Sequence[str]) -> list[An
 
     def spellings() -> Iterator[list[str]]:
         yield [state_key(state) for state in states]
-        for letter in ("p", "pi", "π"):
+        own = next(iter(given), "")[:1]  # as in V1, V2
+        for letter in ("p", "pi", "π", own if own.isalpha() else "p"):
             yield [letter + state_key(state) for state in states]
             yield [f"{letter}{place}" for place in range(1, len(states) + 1)]
 
