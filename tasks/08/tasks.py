@@ -64,9 +64,19 @@ def mirror():
         "available": ask.number(
             1 - down,
             unit="probability",
+            tolerance=0.0004,  # near 1, the usual margin would pass a server that is down a sixth less
             slips={"complement": down, "only-both": chain.stationary()[BOTH]},
+            wrong={"0.99": "close"},
         ),
-        "mttf": ask.number(mttf, unit="h", slips={"first-disk": 1 / (2 * disk + surge)}),
+        "mttf": ask.number(
+            mttf,
+            unit="h",
+            slips={
+                "first-disk": 1 / (2 * disk + surge),
+                "with-repair": 50 / down,
+                "from-one": chain.hitting_times(LOST)[ONE],
+            },
+        ),
         "mtbf": ask.number(50 / down, unit="h", slips={"no-repair": mttf}),
         "year": ask.number(
             year,
@@ -130,10 +140,21 @@ def estimate():
     def ring(codes, size):
         return estimate([codes[-1], *codes], size)
 
+    def once_each(codes, size):
+        counts = np.zeros((size, size))
+        counts[codes[:-1], codes[1:]] += 1
+        return counts / counts.sum(axis=1, keepdims=True)
+
+    def backwards(codes, size):
+        return estimate(codes[::-1], size)
+
+    def step_lost(codes, size):
+        return estimate(codes[:-1], size)
+
     return ask.function(
         estimate,
-        [([0, 0, 0, 1, 0, 1, 1], 2), ([0, 1, 2, 0, 0, 2, 1, 1, 1, 2], 3), ([1, 0, 1, 0], 2)],
-        slips=[by_total, across, last_counted, ring],
+        [([0, 0, 0, 0, 1, 0, 1, 1], 2), ([0, 1, 2, 0, 0, 2, 0, 1, 1, 1, 1, 2, 1], 3), ([1, 0, 1, 0], 2)],
+        slips=[by_total, across, last_counted, ring, once_each, backwards, step_lost],
     )
 
 
@@ -156,7 +177,9 @@ def how_long():
             tolerance=0.03,
             slips={"whole-record": 1.96 * math.sqrt(0.2 * 0.8 / 1000), "one-sigma": 0.04},
         ),
-        "length": ask.number(10 * steps, tolerance=0.05, slips={"from-state": steps, "no-root": 1000 * 7.84}),
+        "length": ask.number(
+            10 * steps, unit="steps", tolerance=0.05, slips={"from-state": steps, "no-root": 1000 * 7.84}
+        ),
     }
 
 
@@ -294,7 +317,15 @@ def crane_log():
     def fit(*log):
         return ml.ContinuousChain.fit(log, states=[WORK, WAIT, REPAIR])
 
-    return ask.model(fit(states, entered, end), unit="1/h", slips={"last-dropped": fit(states, entered, 92)})
+    own_stays = {(WORK, WAIT): 1 / 30, (WORK, REPAIR): 1 / 50, (WAIT, REPAIR): 1 / 2, (REPAIR, WORK): 2 / 10}
+    return ask.model(
+        fit(states, entered, end),
+        unit="1/h",
+        slips={
+            "last-dropped": fit(states, entered, 92),
+            "own-stays": ml.ContinuousChain.from_edges(own_stays),
+        },
+    )
 
 
 def between_check_ups():
@@ -351,6 +382,7 @@ def heavy_rain():
         "worst": ask.choice(chain.exposure.idxmin()),
         "wait": ask.number(
             chain.hitting_times("heavy")["dry"],
+            unit="day",
             tolerance=0.005,
             slips={
                 "direct": 1 / chain.matrix.loc["dry", "heavy"],

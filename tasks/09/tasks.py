@@ -42,6 +42,8 @@ def kiosk():
                 "start-unpaid": pay.total(3, SHUT) - b[1],
                 "day-too-many": pay.total(3, SHUT),
                 "average-for-total": 2 * pay.average(),
+                "tomorrow-only": pay.total(2, SHUT) - b[1],
+                "stays-shut": 2 * b[1],
             },
         ),
         "average": ask.number(
@@ -87,7 +89,10 @@ def kiosk_value():
                 "never-moves": b / (1 - beta),
             },
         ),
-        "until": ask.number(pay.until(SHUT)[OPEN], slips={"no-jumps": _kiosk(0).until(SHUT)[OPEN]}),
+        "until": ask.number(
+            pay.until(SHUT)[OPEN],
+            slips={"no-jumps": _kiosk(0).until(SHUT)[OPEN], "today-unpaid": pay.until(SHUT)[OPEN] - b[0]},
+        ),
         "freezer": ask.number(
             panel.discounted(rate=0.05).iloc[0], slips={"no-discount": 1000 / 0.2, "for-ever": 1000 / 0.05}
         ),
@@ -187,7 +192,11 @@ def hoist():
         "rent": ask.number(
             rent,
             tolerance=0.01,
-            slips={"same-crews": cost(old, 8) - cost(old, 4), "no-wages": rent - 30 * (old - new)},
+            slips={
+                "same-crews": cost(old, 8) - cost(old, 4),
+                "no-wages": rent - 30 * (old - new),
+                "net": rent - 120,
+            },
         ),
         "decide": ask.choice("two" if rent > 120 else "without"),
         "old": cost(old, 8),
@@ -203,7 +212,7 @@ def tool_store():
         "two": ask.number(
             costs[2], slips={"only-waiting": 45 * queues[2].Lq + 40, "no-wages": costs[2] - 40}
         ),
-        "best": ask.number(min(costs, key=costs.get), slips={"just-enough": 2}),
+        "best": ask.number(min(costs, key=costs.get), unit="clerks", slips={"just-enough": 2, "too-many": 4}),
         "three": costs[3],
         "four": costs[4],
         "steps": lambda lang: ml.explain.queue(queues[2], lang=lang),
@@ -260,6 +269,7 @@ def one_barrel():
         "tank": ask.model(tank, slips={"two-firsts": chain([0.25, 0.75, 0])}),
         "bought": ask.number(
             365 * shares[LATER],
+            unit="barrels",
             tolerance=0.005,
             slips={"every-dry-day": 365 * (1 - shares[WET]), "independent": 365 * (1 - shares[WET]) ** 2},
         ),
