@@ -14,6 +14,7 @@ _LEAD = re.compile(r"^[^=\n]{1,30}[=≈]\s*(?=[\[({\\\n]|(?:\w+\.)?array)|^[^=\n
 _MARKUP = re.compile(r"\\(?:begin|end)\{\w+\}|\\left|\\right|\\[,;! ]|\$|\b(?:\w+\.)?(?:array|Matrix)(?=\()")
 _FACTOR_FIRST = re.compile(r"(?P<factor>\d[\d./]*|\(\d[\d./]*\)) *[*·×]? *(?P<row>[(\[][^()\[\]]*[)\]])")
 _DIVIDED = re.compile(r"(?P<row>[(\[][^()\[\]]*[)\]]) */ *(?P<factor>\d[\d.]*)")
+_AND = re.compile(r"(?<=[\d%)]),? (?:and|и) ")
 _PAIRS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 # From the surest separator to the least sure. A space beside an operator parts nothing.
 _SEPARATORS = (
@@ -82,7 +83,12 @@ def vector_entries(typed: Any, states: Sequence[str], count: int) -> list[Any] |
             factor = found["factor"] if found.re is _FACTOR_FIRST else f"1/({found['factor']})"
             if len(cells := _cells(found["row"], count)) == count > 1:
                 return [f"({factor})*({cell})" for cell in cells]
-        cells = _cells(text, count)
+        cells = _cells(text if any(map(_AND.search, states)) else _AND.sub("; ", text), count)
+        worded = [
+            (found[1], found[2]) for cell in cells if (found := re.fullmatch(r"(.*\S) ([-−\d]\S*)", cell))
+        ]
+        if len(worded) == len(cells) and (named := _by_name(worded, states)):  # "up 0.85, down 0.15"
+            return named
         labelled = [found for cell in cells if (found := re.fullmatch(r"(.+?)\s*[:=]\s*(.+)", cell))]
         if len(labelled) < len(cells) or len(cells) != count:
             return cells

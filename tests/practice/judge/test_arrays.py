@@ -33,6 +33,8 @@ MATRIX = json.loads(json.dumps(matrix_question(CAR)))
         r"\begin{pmatrix} \frac{1}{6} & \frac{1}{3} & \frac{1}{2} \end{pmatrix}",
         "down: 0.5, new: 1/6, worn: 1/3",
         "p3 = 0.5; p1 = 1/6; p2 = 1/3",
+        "down 0.5, new 1/6, worn 1/3",
+        "1/6, 1/3 and 0.5",
         "V3 = 0.5, V1 = 1/6, V2 = 1/3",
         "b_new = 1/6; b_down = 0.5; b_worn = 1/3",
         "1/6\n1/3\n1/2",
