@@ -26,6 +26,10 @@ def verdict(task, question, typed):
         ("03/review", "halves", "0.801", "right"),  # 0.8 + 0.2 exp(-5) = 0.80135
         ("03/review", "halves", "0.8", "slip"),
         ("04/capacity", "planes", "8 planes", "right"),
+        ("04/capacity", "planes", "8 planes a minute", "right"),
+        ("04/capacity", "planes", "8 planes an hour", "unreadable"),
+        ("04/urgent-tickets", "rate", "6 tickets per hour", "right"),
+        ("04/urgent-tickets", "rate", "6 tickets per minute", "slip"),
         ("04/capacity", "planes", "8 cars", "unreadable"),
         ("04/capacity", "planes", "8 minutes", "unreadable"),
         ("05/four-states", "p", "0.291; 0.436; 0.218; 0.0545", "right"),

@@ -124,13 +124,18 @@ def in_asked_unit(typed: Quantity, question: Question) -> Quantity | None:
     """The same amount in the question's unit; None if its own unit measures something else."""
     if typed.unit is None:
         return typed
-    if (unit := _unit(question)) in ("", PROBABILITY):
-        words = re.findall(r"[^\W\d]{3,}", question.get("prompt", "").casefold())
-        counted = not unit and not typed.unit.time and any(same_thing(typed.unit.thing, x) for x in words)
-        return typed if counted else None  # "8 planes", where the question speaks of planes
+    if (unit := _unit(question)) == PROBABILITY:
+        return None
+    # What the question speaks of may be named in the answer: "8 planes", "8 planes a minute".
+    prompt, thing = question.get("prompt", "").casefold(), typed.unit.thing
+    known = not thing or any(same_thing(thing, word) for word in re.findall(r"[^\W\d]{3,}", prompt))
+    if not unit:
+        per = [time_unit(word) for word in re.findall(r"\b(?:an?|per) (\w+)", prompt)]
+        timed = not typed.unit.time or (typed.unit.power == -1 and typed.unit.time in per)
+        return typed if known and timed else None
     asked = parse_unit(unit)
     factor = typed.unit.factor(asked)
-    if factor is None or (typed.unit.thing and not same_thing(typed.unit.thing, asked.thing)):
+    if factor is None or not (same_thing(thing, asked.thing) if thing and asked.thing else known):
         return None
     return typed._replace(value=typed.value * factor, place=typed.place * factor)
 
