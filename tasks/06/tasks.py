@@ -39,14 +39,23 @@ def passage():
 def one_stay():
     machine = _machine()
     stay = machine.stay([DRILL, MILL], start=MILL)
+    other, P = machine.stay([DRILL, MILL], start=DRILL), machine.matrix.to_numpy()
     return {
-        "block": ask.matrix(stay.passage_matrix, slips={"cut-first": [[0, 1], [1, 0]]}),
+        "block": ask.matrix(
+            stay.passage_matrix,
+            slips={
+                "cut-first": [[0, 1], [1, 0]],
+                "loops-kept": P[:2, :2],
+                "not-rescaled": (P - np.diag(P.diagonal()))[:2, :2],
+            },
+        ),
         "entries": ask.vector(
             stay.visits,
             slips={
                 "steps-for-entries": stay.times,
                 "column-for-row": stay.visit_matrix[MILL],
                 "start-not-counted": stay.visits - stay.entry,
+                "other-start": other.visits,
             },
         ),
         "mean": ask.number(
@@ -55,6 +64,7 @@ def one_stay():
             slips={
                 "entries-for-steps": stay.visits.sum(),
                 "steps-stretched": stay.times @ stay.holding_times,
+                "other-start": other.mean,
             },
         ),
         "machine": machine,
@@ -128,6 +138,7 @@ def press_tool():
             slips={
                 "stationary-entry": press.stay(whole, list(shares / shares.sum())).mean,
                 "always-sharp": press.stay(whole, SHARP).mean,
+                "with-replacement": press.stay(whole).mean + 4,
             },
         ),
     }
@@ -142,11 +153,19 @@ def small_line():
         "periods": ask.number(
             periods, slips={"no-false-alarms": 1 / (1 - q), "start-not-counted": periods - 1}
         ),
-        "sound": ask.number(sound, unit="h", slips={"whole-period": tau, "only-survivors": q * tau}),
+        "sound": ask.number(
+            sound,
+            unit="h",
+            slips={"whole-period": tau, "only-survivors": q * tau, "failed-hours": tau - sound},
+        ),
         "used": ask.number(
             periods * sound / cycle,
             unit="probability",
-            slips={"whole-period": periods * tau / cycle, "no-repair": periods * sound / (cycle - repair)},
+            slips={
+                "whole-period": periods * tau / cycle,
+                "no-repair": periods * sound / (cycle - repair),
+                "no-misses": periods * sound / (periods * tau + repair),
+            },
         ),
     }
 
@@ -211,16 +230,29 @@ def slow_checks():
     return ask.formula(
         "sqrt(2*(d + alpha/mu)/lam)",
         ["d", "alpha", "mu", "lam"],
-        slips={"free-checks": "sqrt(2*alpha/(mu*lam))", "whole-wait": "sqrt((d + alpha/mu)/lam)"},
+        slips={
+            "free-checks": "sqrt(2*alpha/(mu*lam))",
+            "whole-wait": "sqrt((d + alpha/mu)/lam)",
+            "hours-to-chance": "sqrt(2*(d + alpha)/(mu*lam))",
+        },
     )
 
 
 def count_a_log():
     return {
         "entries": ask.number(
-            4 / 3, slips={"steps-for-entries": 5 / 3, "start-not-counted": 2 / 3, "share-of-entries": 4 / 8}
+            4 / 3,
+            slips={
+                "steps-for-entries": 5 / 3,
+                "start-not-counted": 2 / 3,
+                "share-of-entries": 4 / 8,
+                "share-of-steps": 5 / 11,
+            },
         ),
-        "stays": ask.number(100 * (0.2 / 0.05) ** 2, slips={"no-root": 100 * 0.2 / 0.05}),
+        "stays": ask.number(
+            100 * (0.2 / 0.05) ** 2,
+            slips={"no-root": 100 * 0.2 / 0.05, "root-for-square": 200, "extra-stays": 1500},
+        ),
     }
 
 

@@ -18,7 +18,7 @@ def _trend(old, new):
 def phases():
     repair = ml.GeneralizedErlang([0.25, 2])
     return {
-        "mean": ask.number(repair.mean, unit="h", slips={"rates-added": 1 / 2.25}),
+        "mean": ask.number(repair.mean, unit="h", slips={"rates-added": 1 / 2.25, "rates-for-means": 2.25}),
         "left": ask.choice("less"),
     }
 
@@ -28,7 +28,13 @@ def time_out():
     model = ml.SemiMarkovProcess.from_clocks({0: {1: job, 2: ml.Exponential(nu)}})
     return {
         "wins": ask.number(
-            model.matrix.loc[0, 1], unit="probability", slips={"raced-means": 1 / (1 + nu * job.mean)}
+            model.matrix.loc[0, 1],
+            unit="probability",
+            slips={
+                "raced-means": 1 / (1 + nu * job.mean),
+                "complement": model.matrix.loc[0, 2],
+                "fixed-time": math.exp(-nu * job.mean),
+            },
         ),
         "held": ask.number(
             model.stay([0], 0).mean,
@@ -51,6 +57,9 @@ def race():
     def raced_means(first, second):
         return second.mean() / (first.mean() + second.mean()), race(first, second)[1]
 
+    def count_for_share(first, second):
+        return np.sum(first < second), race(first, second)[1]
+
     def own_law(first, second):
         return race(first, second)[0], min(first.mean(), second.mean())
 
@@ -63,7 +72,7 @@ def race():
         ([4, 0.2, 3, 9, 1], [1, 0.7, 8, 2, 0.4]),
     ]
     cases = [tuple(np.array(row, dtype=float) for row in pair) for pair in times]
-    return ask.function(race, cases, slips=[last_wins, raced_means, own_law, only_wins])
+    return ask.function(race, cases, slips=[last_wins, raced_means, count_for_share, own_law, only_wins])
 
 
 def who_wins():
@@ -155,11 +164,18 @@ def labeller():
         "share": ask.number(
             machine.stationary()[run],
             unit="probability",
-            slips={"jumps-for-time": 0.5, "means-only": 20 / 30},
+            slips={"jumps-for-time": 0.5, "means-only": 20 / 30, "availability": element.availability},
         ),
-        "up": ask.number(element.up.mean, unit="h", slips={"one-round": 20.75, "no-reloads": 80}),
+        "up": ask.number(
+            element.up.mean,
+            unit="h",
+            slips={"one-run": 20, "one-round": 20.75, "no-reloads": 80, "reload-too-many": 84},
+        ),
         "mtbf": ask.number(
-            1 / element.frequency, unit="h", follows="up + 9", slips={"up-only": element.up.mean}
+            1 / element.frequency,
+            unit="h",
+            follows="up + 9",
+            slips={"up-only": element.up.mean, "any-stop": 23},
         ),
     }
 
@@ -174,9 +190,13 @@ def transform():
         "image": ask.formula(
             stay.laplace(),
             ["s"],
-            slips={"no-return": "2/((s + 2)*(s + 4))", "clock-alone": "2*(s + 3)/((s + 1)*(s**2 + 5*s))"},
+            slips={
+                "no-return": "2/((s + 2)*(s + 4))",
+                "clock-alone": "2*(s + 3)/((s + 1)*(s**2 + 5*s))",
+                "of-distribution": "2/(s*(s**2 + 6*s + 2))",
+            },
         ),
-        "mean": ask.number(stay.mean, unit="h", slips={"no-return": 1 / 2 + 1 / 4}),
+        "mean": ask.number(stay.mean, unit="h", slips={"no-return": 1 / 2 + 1 / 4, "sign": -stay.mean}),
     }
 
 
@@ -185,7 +205,14 @@ def few_jumps():
     return ask.number(
         counted,
         unit="probability",
-        slips={"all-stays": 1, "exactly-three": 3 / 16, "complement": 1 - counted},
+        slips={
+            "all-stays": 1,
+            "exactly-three": 3 / 16,
+            "complement": 1 - counted,
+            "shortest-only": 1 / 4,
+            "rounds-for-jumps": 1 - 0.75**4,
+            "tries-for-jumps": 1 - 0.75**3,
+        },
     )
 
 
@@ -196,11 +223,17 @@ def stretch():
     stay = model.stay(model.states[:2], model.states[0])
     method = stay.by_trajectories()
     return {
-        "factor": ask.number(method.factors.iloc[1], slips={"by-entries": stay.visits.iloc[1]}),
+        "factor": ask.number(
+            method.factors.iloc[1], slips={"by-entries": stay.visits.iloc[1], "one-return": 1 + 0.5 * 0.6}
+        ),
         "long": ask.number(
             method.table["mean"].max(), unit="h", slips={"not-stretched": 4 + 2, "by-entries": stay.mean}
         ),
-        "mean": ask.number(method.mean, unit="h", slips={"not-stretched": 0.5 * 4 + 0.5 * 6}),
+        "mean": ask.number(
+            method.mean,
+            unit="h",
+            slips={"not-stretched": 0.5 * 4 + 0.5 * 6, "not-weighed": method.table["mean"].sum()},
+        ),
     }
 
 
