@@ -64,6 +64,7 @@ class Graph:
         ``alone`` are the states that have a side of the line to themselves.
         """
         best, least = None, np.inf
+        bare_sum = np.count_nonzero(row.values) > 2 and np.isin(row.values[:-1], (0, -row.values[-1])).all()
         for natural in self._naturals(row):
             values = natural.values
             shared = np.flatnonzero((values != 0) & (row.values != 0))
@@ -75,6 +76,7 @@ class Graph:
                 cost += 0.1 * ((values != 0) != (row.values != 0)).sum() + 0.2 * (natural.kind == "cut")
                 cost += 9 * (values[self.size : -1] != 0).any() * (row.values[self.size + natural.state] == 0)
                 cost += 2 * (bool(row.values[-1]) and not values[-1]) - 99 * (not len(faults))
+                cost -= 0.5 * (bare_sum and natural.kind == "sum")
                 if cost < least:
                     best, least = Match(natural, scale, faults), cost
         assert best

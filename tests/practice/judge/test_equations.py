@@ -69,6 +69,7 @@ def test_any_equivalent_form_is_right(model, text):
         (TOOL, "5p1 = 2p2 + 3p3", ["its column"]),
         (TOOL, "2p2 + 3p3 = 4p2 + 7p3", ["Line 1"]),
         (TOOL, "p1 + p2 = 1", ["lacks p3"]),
+        (QUEUE, "p0 + p1 + p2 = 1", ["lacks p3"]),
         (TOOL, "p1 + p2 + p3 = 0", ["add up to 1"]),
         (TOOL, "p1' = 5p1 + 4p2 + 7p3", ['"5p1"', "sign"]),
         (TOOL, "p1' = -5p1 + 4p2 + 7p3\n9p2 = 2p1", ["Line 2", "at all times"]),
