@@ -84,6 +84,8 @@ class LessonTask:
                 built["digits"] = _DIGITS
             if asked.follows:
                 built["follows"] = [follow_rule(asked.follows, {}, questions)]
+                # The student sees a question's words, and never its id.
+                built["labels"] = {name: f"“{item['prompt']}”" for name, item in questions.items()}
             questions[key] = built | {"id": key, "prompt": self._fill(self._text.questions[key])}
         return questions
 

@@ -154,3 +154,8 @@ def test_a_writer_is_told_where_the_text_is_wrong(folder, old, new, told):
     (folder / "en.md").write_text(TEXT.replace(old, new), encoding="utf-8")
     with pytest.raises(ml.MarkovError, match=told):
         repr(ml.task("42/share"))
+
+
+def test_an_answer_that_follows_from_a_wrong_one_names_that_question_by_its_words():
+    told = ml.task("07/labeller").check(up="50", mtbf="59")["mtbf"].message
+    assert "your answer to “What is its mean up time, in hours?”" in told
