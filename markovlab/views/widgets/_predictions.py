@@ -1,6 +1,7 @@
 """Questions that a student answers before a lab's picture does."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -386,8 +387,8 @@ def _folded(summary: str, content: str) -> str:
 
 
 def _typed_value(prediction: Prediction, given: Any) -> Any:
-    """The unit that stands beside the box may be typed too."""
-    text = str(given).strip()
+    """The unit that stands beside the box may be typed too, and a lead such as "b =" or "about"."""
+    text = re.sub(r"(?i)^(?:(?:[^\W\d]\w*\s*)?[=≈~]|about |около )\s*", "", str(given).strip())
     return parse_number(text.removesuffix(prediction.unit) or text)
 
 
