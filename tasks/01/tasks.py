@@ -162,6 +162,7 @@ def fleet_drain():
         "sure": ask.prediction(
             nine_in_ten,
             7,
+            unit="months",
             within=1,
             after=lambda before: {"k": nine_in_ten(before, None)},
             veil="plots",
@@ -353,6 +354,7 @@ def processor_runs():
         "longer": ask.prediction(
             lambda before, after: _scatter(before) / _scatter(after),
             10,
+            unit="times",
             tolerance=0.2,
             after={"length": 10_000},
             show=gaps,
@@ -439,7 +441,9 @@ def two_days_down():
             veil="plots",
             show=lambda before, after: {"mean": mean(before), "share": by_then(before)},
         ),
-        "mean": ask.prediction(lambda before, after: mean(after), 60, tolerance=0.15, after={"b": 0.9}),
+        "mean": ask.prediction(
+            lambda before, after: mean(after), 60, unit="days", tolerance=0.15, after={"b": 0.9}
+        ),
     }
 
 
