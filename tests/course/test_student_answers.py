@@ -22,6 +22,7 @@ def verdict(task, question, typed):
         ("03/pump-down", "unmended", "0.136", "close"),
         ("03/pump-down", "unmended", "0.14", "close"),
         ("03/better-station", "life", "1.11 years", "right"),
+        ("03/double-root", "slope", "p1'(0) = -1", "right"),
         ("03/review", "cycle", "5/4 weeks", "right"),
         ("03/review", "halves", "0.801", "right"),  # 0.8 + 0.2 exp(-5) = 0.80135
         ("03/review", "halves", "0.8", "slip"),

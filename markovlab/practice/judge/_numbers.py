@@ -17,7 +17,7 @@ from markovlab.wording._units import Unit, parse_unit, same_thing, time_unit
 PROBABILITY = "probability"  # stands for a unit, in any share of a whole
 _ROUNDING_OF_ZERO = 1e-12  # what 1 - 0.3 - 0.7 and the like may leave in floats
 _CLOSE = 5  # tolerances
-_LEAD = re.compile(r"^(?:(?:Pr?\([^()]{1,30}\)|[^\W\d][\w()]{0,30})\s*)?[=≈~]\s*")  # "p1 = ", "≈"
+_LEAD = re.compile(r"^(?:(?:Pr?\([^()]{1,30}\)|[^\W\d][\w()'′’]{0,30})\s*)?[=≈~]\s*")  # "p1 = ", "≈"
 _NEIGHBOURS = {"s": ("min", "h"), "min": ("s", "h"), "h": ("min", "day"), "day": ("h",), "year": ("month",)}
 _IN_UNITS = {
     "s": N_("seconds"),
