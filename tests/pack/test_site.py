@@ -169,3 +169,8 @@ def test_formulas_pictures_and_predictions_work_in_a_browser_that_is_offline(sit
             assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), name
             assert page.locator(".predictions .card").count() == len(pages[name].select(".predictions")), name
         assert failed == []
+
+
+def test_every_lab_with_predictions_asks_them(site):
+    for name, page in site[1].items():
+        assert len(page.select(".predictions")) == len(page.select(".markovlab-on-paper")), name

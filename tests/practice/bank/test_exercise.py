@@ -45,8 +45,8 @@ def test_the_manuals_example_works(folder):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("exercise.toml", "format = 1", "format = 3", "toml, line 1: its format is 3.*Update markovlab"),
-        ("exercise.toml", "format = 1", "", 'must say "format = 2"'),
+        ("exercise.toml", "format = 2", "format = 3", "toml, line 1: its format is 3.*Update markovlab"),
+        ("exercise.toml", "format = 2", "", 'must say "format = 2"'),
         ("exercise.toml", '"clouding",', "clouding,", "toml: .*line 2"),
         ("exercise.toml", '"clouding"', '"lambda"', 'line 2: "lambda" cannot name'),
         ("exercise.toml", "\n", "\ntolerence = 0.01\n", 'line 2: "tolerence" is not a setting'),
