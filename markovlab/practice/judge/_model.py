@@ -25,7 +25,8 @@ _KINDS = {
         "This system moves in steps, so its arrows carry probabilities. Yours is another kind of model."
     ),
     "continuous": N_(
-        "This system can change at any moment, so its arrows carry rates. Yours is another kind of model."
+        "This system can change at any moment, so its arrows carry rates, and no state has a loop. "
+        "Yours is another kind of model."
     ),
     "semi-markov": N_(
         "Here the time in a state has a law of its own, so this is a semi-Markov process. Yours is a chain."
