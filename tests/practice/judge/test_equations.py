@@ -17,6 +17,7 @@ CAR = ml.DiscreteChain([[0.8, 0.2], [0.9, 0.1]], ["up", "down"])
 THIRDS = ml.ContinuousChain([[0, F(1, 3), F(1, 7)], [F(2, 3), 0, F(1, 6)], [F(5, 7), F(1, 9), 0]])
 QUEUE = ml.BirthDeath([2, 2, 2], [3, 6, 6])
 RARE = ml.BirthDeath([2e-6, 1e-6], [0.125, 0.125], ["two", "one", "none"])
+SPARE = ml.DiscreteChain([[0, 0.6, 0.4, 0], [0.6, 0, 0, 0.4], [1, 0, 0, 0], [1, 0, 0, 0]])
 AGEING = ml.InhomogeneousContinuousChain(lambda t: [[0, 2 * t], [3, 0]])
 SUM = "\np1 + p2 + p3 = 1"
 
@@ -69,7 +70,7 @@ def test_any_equivalent_form_is_right(model, text):
         (TOOL, "5p1 = 2p2 + 3p3", ["its column"]),
         (TOOL, "2p2 + 3p3 = 4p2 + 7p3", ["Line 1"]),
         (TOOL, "p1 + p2 = 1", ["lacks p3"]),
-        (QUEUE, "p0 + p1 + p2 = 1", ["lacks p3"]),
+        (SPARE, "p1 + p2 + p3 = 1", ["lacks p4"]),
         (TOOL, "p1 + p2 + p3 = 0", ["add up to 1"]),
         (TOOL, "p1' = 5p1 + 4p2 + 7p3", ['"5p1"', "sign"]),
         (TOOL, "p1' = -5p1 + 4p2 + 7p3\n9p2 = 2p1", ["Line 2", "at all times"]),
