@@ -45,13 +45,14 @@ def slips(v):
 def more_slips(v):
     births, deaths = rates(v)
     p, places = final(births, deaths), max(int(v.places), 1)
-    right = answers(v, p)
+    right, inside = answers(v, p), sum(k * p[k] for k in p.index)
     return {
         "wrong-pairs": answers(v, final(births, [*deaths[1:], deaths[-1]])),
         "one-left-out": {name: right[name] / (1 - p[0]) for name in ("refused", "queue")},
         "all-servers": answers(v, final(births, [v.bays * v.mu] * len(deaths))),
         "places-for-capacity": answers(v, final(births[:places], deaths[:places])),
         "state-too-few": answers(v, final(births[:-1], deaths[:-1])),
+        "all-cars": {"queue": inside, "wait": right["wait"] * inside / (right["queue"] or 1)},
     }
 
 

@@ -30,7 +30,11 @@ def slips(v):
 
 
 def more_slips(v):
-    return {"lost-loops": answers(chain(v).embedded().stationary()), "all-equations": answers([0, 0, 0])}
+    return {
+        "lost-loops": answers(chain(v).embedded().stationary()),
+        "all-equations": answers([0, 0, 0]),
+        "complement": {"busy": 1 - solve(v)["busy"]},
+    }
 
 
 def steps(v, lang):
