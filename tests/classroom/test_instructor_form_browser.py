@@ -34,6 +34,9 @@ def test_from_an_uploaded_roster_to_downloaded_marks(table):
         upload(page, "Upload the class list", table("ФИО;вариант", "Орлова Анна;1", encoding="cp1251"))
         choices = page.get_by_label("Exercises")
         choices.select_option(label=choices.get_by_text("birth-death:").text_content())
+        private = page.get_by_role("checkbox", name="Private")
+        assert private.is_checked()
+        private.uncheck()  # so that the roster's variant, whose answers are known, is used
         page.get_by_role("button", name="Make the assignment").click()
         with zipfile.ZipFile(download(page, "Download the students' sheets")) as sheets:
             assert sheets.read("students/Орлова_Анна.pdf").startswith(b"%PDF")
