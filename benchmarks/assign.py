@@ -81,7 +81,8 @@ def save_pages(assignment: Path, folder: Path) -> None:
     (folder / "pages.pickle").write_bytes(pickle.dumps(pages))
     documents = [*pages[0], *pages[1], *pages[0], *ticket_documents(sheets, True)]
     markdown = "\n```{=typst}\n#pagebreak()\n```\n\n".join(document.markdown for document in documents)
-    (folder / "pages.md").write_text(markdown, encoding="utf-8")
+    rule = "```{=typst}\n#let horizontalrule = line(length: 100%)\n```\n\n"  # between tickets
+    (folder / "pages.md").write_text(rule + markdown, encoding="utf-8")
     for document in documents:
         for name, picture in document.pictures.items():
             (folder / name).write_bytes(picture.png)
